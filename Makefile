@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+C_FILES := $(shell find csrc tests -name '*.[ch]')
+CORE_FILES := build.py $(filter csrc/%,$(C_FILES))
+
+.PHONY: demo test lint format generate clean
+
+demo: $(VENV)/.with-mcu $(VENV)/.built
+	$(BIN)/liftbeat demo
+
+test: $(VENV)/.with-dev $(VENV)/.built
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/.with-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	cppcheck --quiet --error-exitcode=1 --std=c99 --enable=warning,portability,performance \
+	    --inline-suppr -Icsrc/include csrc
+	$(CC) -std=c99 -fsyntax-only -Wall -Wextra -Wconversion -Wshadow -pedantic -Werror \
+	    -Icsrc/include csrc/src/*.c
+
+format: $(VENV)/.with-dev
+	$(BIN)/ruff check --fix
+	$(BIN)/ruff format
+	$(BIN)/clang-format -i $(C_FILES)
+
+generate: $(VENV)/.with-dev
+	$(BIN)/python -m tools.generate
+
+clean:
+	rm -rf $(VENV) .cache out pyref/liftbeat/core/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# Installing compiles the core as well, so it counts as a build.
+$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[mcu,$*]' setuptools
+	@touch $@ $(VENV)/.built
+
+$(VENV)/.built: $(CORE_FILES)
+	$(BIN)/python build.py
+	@touch $@

@@ -1,0 +1,101 @@
+"""Build the cffi binding of the C core.
+
+`python build.py` compiles it into the source tree. Installers reach it as a hatchling build hook.
+"""
+
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from cffi import FFI
+
+ROOT = Path(__file__).resolve().parent
+CSRC = ROOT / "csrc"
+PACKAGE = ROOT / "pyref" / "liftbeat"
+COMPILE_FLAGS = [] if sys.platform == "win32" else ["-std=c99", "-O3", "-g0", "-fvisibility=hidden"]
+
+
+def in_include_order(headers: list[Path]) -> list[Path]:
+    """The headers and all that they include by quotes, each after what it needs."""
+    ordered: list[Path] = []
+
+    def visit(header: Path) -> None:
+        if header in ordered:
+            return
+        for name in re.findall(r'#include "(.+)"', header.read_text()):
+            beside = header.parent / name
+            visit((beside if beside.exists() else CSRC / "include" / name).resolve())
+        ordered.append(header)
+
+    for header in headers:
+        visit(header)
+    return ordered
+
+
+def declarations(header: Path) -> str:
+    """A header as cffi reads it. The compiler fills in every size and value left as `...`."""
+    text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL).replace("\\\n", "")
+    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", text, flags=re.DOTALL)
+    numbers = re.findall(r"^#define (LB_\w+) +\(?-?\d", text, flags=re.MULTILINE)
+    sizes = re.findall(r"^#define (LB_\w+_WORK_WORDS)\(\w+\)", text, flags=re.MULTILINE)
+    text = re.sub(r"^\s*#.*$", "", text, flags=re.MULTILINE)
+    text = re.sub(
+        r"(struct\s+\w*\s*\{)([^{}]*)\}",
+        lambda body: body[1] + re.sub(r"\[[^\]]+\]", "[...]", body[2]) + "...; }",
+        text,
+    )
+    text = re.sub(r"\[[^\].]+\]", "[]", text)
+    return "\n".join(
+        [f"#define {name} ..." for name in numbers]
+        + [f"size_t {name}(uint16_t);" for name in sizes]
+        + [text]
+    )
+
+
+def compile_module(name: str, headers: list[Path], sources: list[Path], *macros: str) -> Path:
+    """Compile one extension module into liftbeat/core, and return its path."""
+    ffi = FFI()
+    ffi.cdef("\n".join(declarations(header) for header in in_include_order(headers)))
+    ffi.set_source(
+        f"liftbeat.core.{name}",
+        "\n".join(f'#include "{header.as_posix()}"' for header in headers),
+        sources=[str(source) for source in sources],
+        include_dirs=[str(CSRC / "include")],
+        define_macros=[(macro, None) for macro in macros],
+        extra_compile_args=COMPILE_FLAGS,
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        built = Path(ffi.compile(tmpdir=scratch))
+        target = PACKAGE / "core" / built.name
+        # A running process may have the old file mapped, so it must not be rewritten in place.
+        target.unlink(missing_ok=True)
+        shutil.copy(built, target)
+    return target
+
+
+def compile_all() -> list[Path]:
+    core = sorted(CSRC.glob("src/*.c"))
+    headers = [CSRC / "include" / "liftbeat.h", *sorted(CSRC.glob("host/*.h"))]
+    return [compile_module("_native", headers, core + sorted(CSRC.glob("host/*.c")))]
+
+
+def get_build_hook() -> type:
+    from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+    class CoreHook(BuildHookInterface):  # type: ignore[misc]
+        def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+            modules = compile_all()
+            if version == "editable":
+                return
+            build_data.update(pure_python=False, infer_tag=True)
+            shipped = {str(module): f"liftbeat/core/{module.name}" for module in modules}
+            build_data["force_include"].update(shipped, **{str(CSRC): "liftbeat/csrc"})
+
+    return CoreHook
+
+
+if __name__ == "__main__":
+    compile_all()

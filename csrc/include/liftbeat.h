@@ -1,0 +1,7 @@
+/* liftbeat: wavelet ECG analysis in freestanding C99. Not a medical device. */
+#ifndef LIFTBEAT_H
+#define LIFTBEAT_H
+
+#include "liftbeat/common.h"
+
+#endif

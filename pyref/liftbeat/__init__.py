@@ -1,0 +1,23 @@
+"""Wavelet ECG analysis for microcontrollers. Not a medical device."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from liftbeat.errors import LiftbeatError as LiftbeatError
+
+# Names load on first use, so that the command line starts without NumPy.
+_HOMES = {
+    "LiftbeatError": "errors",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'liftbeat' has no attribute {name!r}")
+    return getattr(import_module(f"liftbeat.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

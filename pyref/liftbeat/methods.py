@@ -1,0 +1,32 @@
+"""The methods by name, and the streams that implement them. Importing this loads no NumPy."""
+
+from dataclasses import dataclass
+
+from liftbeat.errors import LiftbeatError
+
+MIN_RATE_HZ = 100
+MAX_RATE_HZ = 2000
+
+
+@dataclass(frozen=True)
+class Method:
+    """A stream is `liftbeat.reference.NAME` in Python and `lb_NAME` in C."""
+
+    name: str
+    beats_stream: str
+    waves_stream: str | None = None
+
+
+METHODS = {
+    method.name: method
+    for method in [
+        Method("multiscale", "multiscale"),
+    ]
+}
+DEFAULT_METHOD = "multiscale"
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise LiftbeatError(f"unknown method {name!r}; choose one of {', '.join(METHODS)}")
+    return METHODS[name]

@@ -1,0 +1,1 @@
+"""The specification: whole arrays, in integers. Nothing here touches the C core."""

@@ -1,0 +1,1 @@
+"""Fitting, code generation and documentation scripts. Not installed."""
