@@ -3,5 +3,6 @@
 #define LIFTBEAT_H
 
 #include "liftbeat/common.h"
+#include "liftbeat/measure.h"
 
 #endif

@@ -12,7 +12,7 @@ from liftbeat.reference.fixed import Counts
 from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows
 
 _C_BEAT = np.dtype([("sample", "u4"), ("polarity", "i1"), ("confidence", "u1")], align=True)
-_C_WAVES = np.dtype([("beat", _C_BEAT), ("offset", "i2", len(POINTS))], align=True)
+C_WAVES = np.dtype([("beat", _C_BEAT), ("offset", "i2", len(POINTS))], align=True)
 _ROWS_PER_CALL = 4096
 _COUNTER_MASK = (1 << 32) - 1
 # Far below half the counter's range, so that a wrapped position has one reading.
@@ -41,7 +41,7 @@ class Stream:
             raise LiftbeatError(f"lb_{name}_init refused {fs} Hz with {options}: {reason}")
         row_type = ffi.typeof(self._function("finish")).args[1].item
         self._has_waves = row_type == ffi.typeof("lb_waves")
-        self._buffer = np.empty(_ROWS_PER_CALL, _C_WAVES if self._has_waves else _C_BEAT)
+        self._buffer = np.empty(_ROWS_PER_CALL, C_WAVES if self._has_waves else _C_BEAT)
         self._rows = ffi.from_buffer(ffi.getctype(row_type, "[]"), self._buffer)
         # csrc/host may hold a faster block call for this processor, with the same output.
         self._push_block = getattr(lib, f"lb_host_{name}_push_block", self._function("push_block"))

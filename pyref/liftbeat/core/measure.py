@@ -1,0 +1,32 @@
+"""The core's measurements of one unbroken run."""
+
+import numpy as np
+
+from liftbeat.core._native import ffi, lib
+from liftbeat.core.stream import C_WAVES
+from liftbeat.errors import LiftbeatError
+from liftbeat.reference.fixed import Counts
+from liftbeat.reference.measure import MEASURED_DTYPE
+from liftbeat.reference.rows import ABSENT, POINTS, Rows
+
+
+def run(counts: Counts, fs: int, waves: Rows) -> Rows:
+    """The core's `liftbeat.reference.measure.run(...).rows`."""
+    state = ffi.new("lb_measure *")
+    history = ffi.new("int16_t[]", lib.LB_HOST_MEASURE_HISTORY)
+    if lib.lb_measure_init(state, fs, history, len(history)) != lib.LB_OK:
+        raise LiftbeatError(f"lb_measure_init refused {fs} Hz")
+    rows = np.zeros(len(waves), C_WAVES)
+    rows["beat"]["sample"] = waves["sample"]
+    for point, offset in zip(POINTS, rows["offset"].T, strict=True):
+        offset[:] = np.where(waves[point] == ABSENT, lib.LB_ABSENT, waves[point] - waves["sample"])
+    measured = np.empty(len(waves), MEASURED_DTYPE)
+    lib.lb_host_measure_run(
+        state,
+        ffi.from_buffer("int16_t[]", np.ascontiguousarray(counts)),
+        len(counts),
+        ffi.from_buffer("lb_waves[]", rows),
+        len(rows),
+        ffi.from_buffer("lb_measured[]", measured),
+    )
+    return measured
