@@ -1,0 +1,1 @@
+"""Accuracy against reference annotations. docs/scoring.md defines each figure."""
