@@ -5,10 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from liftbeat.errors import LiftbeatError as LiftbeatError
+    from liftbeat.io.reading import read as read
+    from liftbeat.io.recording import Recording as Recording
+
+__version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
     "LiftbeatError": "errors",
+    "Recording": "io.recording",
+    "read": "io.reading",
 }
 __all__ = sorted(_HOMES)
 

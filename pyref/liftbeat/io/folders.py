@@ -1,0 +1,139 @@
+"""Many recordings: finding them, and working through them on every core."""
+
+import os
+import re
+import signal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from multiprocessing import active_children
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from liftbeat.errors import LiftbeatError, describe
+from liftbeat.io.limits import MAX_HEADER_BYTES
+from liftbeat.terminal import progress, say
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_SUFFIXES = {".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".bin", ".raw"}
+_NOT_RECORDINGS = re.compile(r"readme|licen[cs]e|sha\d*sums|md5sums|records|annotators", re.I)
+
+
+def find_records(paths: Iterable[str | Path]) -> list[Path]:
+    """Each path, with a folder replaced by the recordings in and below it, in natural order.
+
+    A WFDB record is listed as its header. Other files in a folder with headers are the database's
+    notes and tables, so only EDF and BDF count beside them.
+    """
+    found: list[Path] = []
+    for path in map(Path, paths):
+        found += _records_in(path) if path.is_dir() else [path]
+    return list(dict.fromkeys(found))
+
+
+def _records_in(folder: Path) -> list[Path]:
+    files = [
+        path
+        for path in folder.rglob("*")
+        if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
+    ]
+    headers = {path for path in files if path.suffix == ".hea"}
+    suffixes = {".edf", ".bdf"} if headers else _SUFFIXES
+    records = headers - {segment for header in headers for segment in _segments(header)}
+    records |= {
+        path
+        for path in files
+        if path.suffix.lower() in suffixes and not _NOT_RECORDINGS.fullmatch(path.stem)
+    }
+    if not records:
+        raise LiftbeatError(f"{folder} holds no recordings; name a WFDB, EDF, text or .npy file")
+    return sorted(records, key=_natural_order)
+
+
+def _segments(header: Path) -> list[Path]:
+    try:
+        with header.open(errors="replace") as file:
+            lines = [line.split() for line in file.read(MAX_HEADER_BYTES).splitlines()]
+    except OSError:
+        return []  # Reading the record will report it.
+    names = [fields[0] for fields in lines if fields and not fields[0].startswith("#")]
+    if not names or "/" not in names[0]:
+        return []
+    return [header.parent / f"{name}.hea" for name in names[1:] if name != header.stem]
+
+
+def _natural_order(path: Path) -> list[str]:
+    return [re.sub(r"\d+", lambda digits: digits[0].zfill(20), part) for part in path.parts]
+
+
+@dataclass
+class Batch(Generic[Item, Result]):
+    """Each item that worked with its result, in order, and a line for each that did not."""
+
+    done: list[tuple[Item, Result]] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def raise_failures(self) -> None:
+        """Call this last, once the results are out."""
+        total = len(self.done) + len(self.failures)
+        if self.failures and total == 1:
+            raise LiftbeatError(self.failures[0])
+        for failure in self.failures:
+            say(f"failed: {failure}")
+        if self.failures:
+            raise LiftbeatError(f"{len(self.failures)} of {total} inputs failed, as listed above")
+
+
+def run_all(
+    work: Callable[[Item], Result], items: Sequence[Item], label: str
+) -> Batch[Item, Result]:
+    """Apply `work` to each item, carrying on past bad input. `work` and its result must pickle."""
+    batch: Batch[Item, Result] = Batch()
+    with progress(label, len(items), show=len(items) > 1) as advance:
+        for item, outcome in zip(items, _outcomes(work, items), strict=True):
+            if isinstance(outcome, str):
+                is_named = not isinstance(item, Path) or item.stem in outcome
+                batch.failures.append(outcome if is_named else f"{item}: {outcome}")
+            else:
+                batch.done.append((item, outcome[0]))
+            advance(1)
+    return batch
+
+
+def _attempt(work: Callable[[Item], Result], item: Item) -> tuple[Result] | str:
+    try:
+        return (work(item),)
+    except BrokenPipeError:
+        raise
+    except (LiftbeatError, OSError, MemoryError) as error:
+        return describe(error)
+
+
+def _outcomes(
+    work: Callable[[Item], Result], items: Sequence[Item]
+) -> Iterator[tuple[Result] | str]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = min(cores or 1, len(items))
+    # A worker has no standard input.
+    if workers < 2 or Path("-") in items:
+        yield from (_attempt(work, item) for item in items)
+        return
+    others = set(active_children())
+    # Ctrl-C reaches the workers too; they leave it to this process, which ends them.
+    with ProcessPoolExecutor(
+        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+    ) as pool:
+        try:
+            futures = [pool.submit(partial(_attempt, work), item) for item in items]
+            for future in futures:
+                try:
+                    yield future.result()
+                except BrokenExecutor:
+                    yield "not finished: a worker process died, perhaps for want of memory"
+        except BaseException:
+            for worker in set(active_children()) - others:
+                worker.terminate()
+            raise
