@@ -4,9 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from liftbeat.analysis import delineate as delineate
+    from liftbeat.analysis import detect as detect
+    from liftbeat.analysis import detect_beats as detect_beats
     from liftbeat.errors import LiftbeatError as LiftbeatError
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
+    from liftbeat.streaming import Stream as Stream
 
 __version__ = "0.1.0"
 
@@ -15,6 +19,10 @@ _HOMES = {
     "LiftbeatError": "errors",
     "Recording": "io.recording",
     "read": "io.reading",
+    "delineate": "analysis",
+    "detect": "analysis",
+    "detect_beats": "analysis",
+    "Stream": "streaming",
 }
 __all__ = sorted(_HOMES)
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from liftbeat.errors import LiftbeatError
 
 # Integers, or floats with NaN for a missing sample.
 Values = NDArray[Any]
@@ -47,3 +49,46 @@ class Channel:
             values -= self.zero
             values *= self.mv_per_unit
         return values
+
+
+def as_values(signal: ArrayLike) -> Values:
+    """One lead as a flat array of integers or floats, without a copy where it already is one."""
+    try:
+        values = np.asarray(signal)
+        if isinstance(signal, np.ma.MaskedArray) and signal.mask.any():
+            values = np.where(signal.mask, np.nan, values)
+        if values.dtype == object:
+            values = values.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise LiftbeatError(f"the signal must be an array of numbers ({error})") from None
+    if values.dtype.kind not in "iuf":
+        raise LiftbeatError(f"the signal must hold integers or floats, not {values.dtype}")
+    if sum(size > 1 for size in values.shape) > 1:
+        raise LiftbeatError(f"the signal has shape {values.shape}; pass one lead, as signal[:, 0]")
+    return values.reshape(-1)
+
+
+def count_bits(dtype: np.dtype[Any]) -> int | None:
+    return {"i": 8 * dtype.itemsize, "u": 8 * dtype.itemsize + 1}.get(dtype.kind)
+
+
+def array_channel(signal: ArrayLike, fs: float) -> Channel:
+    """Floats are mV, and integers are counts."""
+    values = as_values(signal)
+    bits = count_bits(values.dtype)
+    is_masked_counts = np.ma.isMaskedArray(signal) and np.asarray(signal).dtype.kind in "iu"
+    if is_masked_counts:
+        bits = count_bits(np.asarray(signal).dtype)
+    return Channel(
+        "signal",
+        fs,
+        len(values),
+        lambda start, stop: values[start:stop],
+        mv_per_unit=None if bits else 1.0,
+        count_bits=bits,
+    )
+
+
+def stretches(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """A row of start and stop for each stretch where the mask is true."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

@@ -76,6 +76,16 @@ class Stream:
         self._position += missing
         return rows
 
+    def skip_to(self, position: int) -> Rows:
+        """Mark the samples up to `position` as a gap, if there are any."""
+        return self.gap(position - self._position) if position > self._position else self._take(0)
+
+    def push_at(self, start: int, counts: Counts) -> Rows:
+        """Push samples that begin at `start`, after a gap if that is not the next position."""
+        if start == self._position:
+            return self.push(counts)
+        return np.concatenate([self.skip_to(start), self.push(counts)])
+
     def _function(self, verb: str) -> Any:
         return getattr(lib, f"lb_{self._name}_{verb}")
 

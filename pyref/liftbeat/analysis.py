@@ -1,0 +1,163 @@
+"""Beats and waves of a whole signal, by any method on either engine."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from importlib import import_module
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from liftbeat.channel import Channel, Span
+from liftbeat.counts import Converted, to_counts
+from liftbeat.errors import LiftbeatError
+from liftbeat.io.recording import Recording
+from liftbeat.methods import DEFAULT_METHOD, find_method
+from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows, shifted
+from liftbeat.terminal import Advance
+
+POINTS_DTYPE = np.dtype([(point, np.int64) for point in POINTS])
+_MAX_OPTION = (1 << 16) - 1
+
+Signal = ArrayLike | Recording
+Options = Mapping[str, int] | None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Positions are in the input's samples."""
+
+    rows: Rows
+    gaps: list[Span]
+    warnings: list[str]
+
+
+def detect(
+    signal: Signal,
+    fs: float | None = None,
+    *,
+    method: str = DEFAULT_METHOD,
+    engine: str = "c",
+    options: Options = None,
+) -> NDArray[np.int64]:
+    """The sample index of each R peak.
+
+    `signal` is one lead at `fs` Hz: floats in mV with NaN for missing samples, or integer counts.
+    It may also be a `Recording`, which has its own rate and is read in pieces.
+    """
+    return _rows(signal, fs, False, method, engine, options)["sample"].copy()
+
+
+def detect_beats(
+    signal: Signal,
+    fs: float | None = None,
+    *,
+    method: str = DEFAULT_METHOD,
+    engine: str = "c",
+    options: Options = None,
+) -> Rows:
+    """As `detect`, with a row for each beat: sample, polarity (+1, -1), confidence (0 to 100)."""
+    return _rows(signal, fs, False, method, engine, options)
+
+
+def delineate(
+    signal: Signal,
+    fs: float | None = None,
+    *,
+    method: str = DEFAULT_METHOD,
+    engine: str = "c",
+    options: Options = None,
+) -> Rows:
+    """As `detect`, with a row for each beat: the sample of each wave point, or -1 if absent.
+
+    The fields are p_on p_peak p_off qrs_on q_peak r_peak s_peak qrs_off t_on t_peak t_off.
+    """
+    return points_of(_rows(signal, fs, True, method, engine, options))
+
+
+def points_of(rows: Rows) -> Rows:
+    return rows[list(POINTS)].astype(POINTS_DTYPE)
+
+
+def _rows(
+    signal: Signal, fs: float | None, waves: bool, method: str, engine: str, options: Options
+) -> Rows:
+    if isinstance(signal, Recording) and fs not in (None, signal.fs):
+        raise LiftbeatError(f"the recording is at {signal.fs:g} Hz; pass fs={fs} to read() instead")
+    source = signal.channel if isinstance(signal, Recording) else signal
+    found = analyse(source, fs, waves=waves, method=method, engine=engine, options=options)
+    for warning in found.warnings:
+        warnings.warn(warning, stacklevel=3)
+    return found.rows
+
+
+def analyse(
+    signal: ArrayLike | Channel,
+    fs: float | None = None,
+    *,
+    waves: bool = False,
+    method: str = DEFAULT_METHOD,
+    engine: str = "c",
+    options: Options = None,
+    advance: Advance | None = None,
+) -> Analysis:
+    """Rows of WAVES_DTYPE if `waves`, else of BEAT_DTYPE."""
+    name, chosen = find_stream(method, waves, options)
+    if engine not in _ENGINES:
+        raise LiftbeatError(f"unknown engine {engine!r}; choose c or python")
+    counts = to_counts(signal, fs)
+    parts = _ENGINES[engine](name, counts, chosen, advance)
+    rows = np.concatenate(parts) if parts else np.empty(0, BEAT_DTYPE)
+    del parts
+    rows = counts.to_input(as_waves(rows) if waves else rows)
+    return Analysis(rows, counts.gaps, counts.warnings)
+
+
+def find_stream(method: str, waves: bool, options: Options) -> tuple[str, Any]:
+    """The stream's name, and its `Options` instance or None for the defaults."""
+    found = find_method(method)
+    name = (found.waves_stream if waves else None) or found.beats_stream
+    if not options:
+        return name, None
+    kind = getattr(import_module(f"liftbeat.reference.{name}"), "Options", None)
+    if kind is None:
+        raise LiftbeatError(f"method {method} has no options")
+    known = [field.name for field in fields(kind)]
+    for option, value in options.items():
+        if option not in known:
+            raise LiftbeatError(f"{method} has no option {option!r}; it has {', '.join(known)}")
+        if not isinstance(value, Integral) or not 0 <= value <= _MAX_OPTION:
+            raise LiftbeatError(f"{option} is {value!r}; give a whole number, 0 to {_MAX_OPTION}")
+    return name, kind(**{option: int(value) for option, value in options.items()})
+
+
+def as_waves(rows: Rows) -> Rows:
+    """Beats become rows whose only point is the R peak."""
+    if rows.dtype == WAVES_DTYPE:
+        return rows
+    waves = np.empty(len(rows), WAVES_DTYPE)
+    waves[list(BEAT_DTYPE.names or ())] = rows
+    for point in POINTS:
+        waves[point] = rows["sample"] if point == "r_peak" else ABSENT
+    return waves
+
+
+def _run_core(name: str, counts: Converted, options: Any, advance: Advance | None) -> list[Rows]:
+    from liftbeat.core.stream import Stream
+
+    stream = Stream(name, counts.fs, options)
+    parts = [stream.push_at(start, block) for start, block in counts.blocks(advance)]
+    return [*parts, stream.finish()]
+
+
+def _run_reference(
+    name: str, counts: Converted, options: Any, advance: Advance | None
+) -> list[Rows]:
+    run = import_module(f"liftbeat.reference.{name}").run
+    extra = [] if options is None else [options]
+    return [shifted(run(part, counts.fs, *extra).rows, at) for at, part in counts.runs(advance)]
+
+
+_ENGINES = {"c": _run_core, "python": _run_reference}
