@@ -2,7 +2,9 @@
 #ifndef LIFTBEAT_H
 #define LIFTBEAT_H
 
+#include "liftbeat/bands.h"
 #include "liftbeat/common.h"
+#include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
 
 #endif

@@ -11,11 +11,15 @@ if TYPE_CHECKING:
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
     from liftbeat.streaming import Stream as Stream
+    from liftbeat.transform import wavedec as wavedec
+    from liftbeat.transform import waverec as waverec
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "wavedec": "transform",
+    "waverec": "transform",
     "LiftbeatError": "errors",
     "Recording": "io.recording",
     "read": "io.reading",
