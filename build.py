@@ -76,10 +76,31 @@ def compile_module(name: str, headers: list[Path], sources: list[Path], *macros:
     return target
 
 
+def compile_harness(core: list[Path]) -> Path:
+    """The core again, with its stages tapped, behind the harness that `liftbeat verify` drives."""
+    sys.path.insert(0, str(PACKAGE.parent))
+    from liftbeat.mcu.sources import HARNESS, PARTS, Sources
+
+    modules = [HARNESS / "ports" / "memory", HARNESS / "emulator" / "meter"]
+    sources = [*core, *PARTS.values(), *(module.with_suffix(".c") for module in modules)]
+    declared = Sources(CSRC)
+    with tempfile.TemporaryDirectory() as scratch:
+        listing = Path(scratch) / "subjects.def"
+        listing.write_text(declared.subject_list([*declared.streams, *PARTS]))
+        table = Path(scratch) / "table.c"
+        table.write_text(
+            f'#define LB_HARNESS_SUBJECTS "{listing.as_posix()}"\n'
+            f'#include "{HARNESS.as_posix()}/subjects.c"\n'
+        )
+        headers = [module.with_suffix(".h") for module in modules]
+        return compile_module("_harness", headers, [*sources, table], "LB_ENABLE_TAP")
+
+
 def compile_all() -> list[Path]:
     core = sorted(CSRC.glob("src/*.c"))
     headers = [CSRC / "include" / "liftbeat.h", *sorted(CSRC.glob("host/*.h"))]
-    return [compile_module("_native", headers, core + sorted(CSRC.glob("host/*.c")))]
+    native = compile_module("_native", headers, core + sorted(CSRC.glob("host/*.c")))
+    return [native, compile_harness(core)]
 
 
 def get_build_hook() -> type:

@@ -15,6 +15,8 @@ from liftbeat.terminal import say
 
 COMMANDS: list[str] = [
     # In the order that --help lists them.
+    "verify",
+    "profile",
 ]
 EXIT_BAD_INPUT = 2
 # What a shell reports for a program that the signal ended.

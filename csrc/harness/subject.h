@@ -1,0 +1,49 @@
+/* A subject is one part of the core, behind the calls that the protocol can make. */
+#ifndef LIFTBEAT_HARNESS_SUBJECT_H
+#define LIFTBEAT_HARNESS_SUBJECT_H
+
+#include "liftbeat.h"
+
+/* The file that lists the subjects to link. */
+#ifndef LB_HARNESS_SUBJECTS
+#define LB_HARNESS_SUBJECTS "subjects.def"
+#endif
+
+/* The core's per-sample call, if `whole` is false, or else its block call. */
+typedef void lb_harness_push(const int16_t *samples, size_t count, bool whole);
+
+typedef struct {
+    const char *name;
+    lb_status (*open)(const uint16_t *parameters, size_t count);
+    lb_harness_push *push;
+    lb_status (*finish)(void);
+    void (*gap)(uint32_t missing); /* or NULL */
+    /* Input other than samples, or NULL. */
+    lb_status (*feed)(const uint16_t *words, size_t count);
+} lb_harness_subject;
+
+/* Ends with a null pointer. */
+extern const lb_harness_subject *const lb_harness_subjects[];
+
+/* Memory that lasts until the next subject is opened, filled with junk; NULL if there is none. */
+void *lb_harness_allocate(uint32_t bytes);
+
+/* A row from LB_HARNESS_WAVES_WORDS words: position (low, high), polarity, confidence, offsets. */
+#define LB_HARNESS_WAVES_WORDS (4 + LB_POINT_COUNT)
+static inline void lb_harness_read_waves(const uint16_t *words, lb_waves *row) {
+    const int16_t *numbers = (const int16_t *)words;
+    row->beat.sample = words[0] | (uint32_t)words[1] << 16;
+    row->beat.polarity = numbers[2] < 0 ? -1 : 1;
+    row->beat.confidence = (uint8_t)words[3];
+    for (int point = 0; point < LB_POINT_COUNT; point++) {
+        row->offset[point] = numbers[4 + point];
+    }
+}
+
+/* One value of the subject's output. */
+void lb_harness_output(int32_t value);
+
+/* Notes how many samples the core had been given when it produced the output that follows. */
+void lb_harness_mark(uint32_t samples);
+
+#endif

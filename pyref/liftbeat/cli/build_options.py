@@ -1,0 +1,21 @@
+"""Options that verify and profile share, as parameter annotations."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from liftbeat.mcu.targets import TARGETS
+
+PART_NAMES = "haar, db4, db6, haar-stream, db4-stream, db6-stream, denoise, measure or vote"
+
+Target = Annotated[str, Option("--target", metavar="NAME", help=f"One of {', '.join(TARGETS)}.")]
+Cc = Annotated[
+    str | None, Option("--cc", metavar="COMMAND", help="Your own GCC or Clang for the target.")
+]
+Cflags = Annotated[
+    str, Option("--cflags", metavar="FLAGS", help="More compiler flags, as in --cflags=-Os.")
+]
+Source = Annotated[
+    Path | None, Option("--source", metavar="DIR", help="Your own copy of the core's sources.")
+]

@@ -1,0 +1,106 @@
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from liftbeat.cli import build_options, options
+from liftbeat.errors import LiftbeatError
+from liftbeat.methods import METHODS
+from liftbeat.terminal import say
+
+
+def command(
+    paths: Annotated[
+        list[Path] | None,
+        Argument(metavar="[FILE_OR_DIR]...", help="Default: the built-in signals."),
+    ] = None,
+    target: build_options.Target = "host",
+    methods: Annotated[
+        list[str] | None,
+        Option("--method", metavar="NAME", help=f"{', '.join(METHODS)} or all. Repeatable."),
+    ] = None,
+    delineate: Annotated[
+        bool, Option("--delineate", help="The method's points and measurements too.")
+    ] = False,
+    parts: Annotated[
+        list[str] | None,
+        Option("--part", metavar="NAME", help=f"{build_options.PART_NAMES}, or all. Repeatable."),
+    ] = None,
+    seconds: Annotated[
+        float | None, Option("--seconds", metavar="S", help="Only the start of each file.")
+    ] = None,
+    cc: build_options.Cc = None,
+    cflags: build_options.Cflags = "",
+    source: build_options.Source = None,
+    port: Annotated[
+        str | None, Option("--port", metavar="PORT", help="A board that runs the harness.")
+    ] = None,
+    baud: Annotated[int, Option("--baud", metavar="RATE", help="Of --port.")] = 115200,
+    program: Annotated[
+        str | None,
+        Option("--command", metavar="COMMAND", help="The harness on standard input and output."),
+    ] = None,
+    timeout: Annotated[
+        float, Option("--timeout", metavar="S", help="For each reply of --port or --command.")
+    ] = 10,
+    lead: Annotated[
+        str, Option("--lead", metavar="LEAD", help="Names or numbers with commas, or all.")
+    ] = "all",
+    fs: options.Fs = None,
+    unit: options.Unit = None,
+    dtype: options.Dtype = None,
+    junit: Annotated[
+        Path | None, Option("--junit", metavar="FILE", help="Also write JUnit XML here.")
+    ] = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Check that the core matches the reference bit for bit, at every stage.
+
+    By default it checks the transforms and the default detector, or all that a board holds.
+    """
+    from liftbeat.io.folders import find_records
+    from liftbeat.io.output import check_output, text_output
+    from liftbeat.mcu import campaign
+    from liftbeat.mcu.board import Board, CommandBoard, SerialBoard
+    from liftbeat.mcu.recordings import Reading
+    from liftbeat.mcu.sources import CSRC
+    from liftbeat.mcu.subjects import choose_subjects
+    from liftbeat.mcu.toolchain import Toolchain
+
+    toolchain = Toolchain(target, cc, cflags, source or CSRC)
+    if (port is not None) + (program is not None) + (toolchain != Toolchain()) > 1:
+        raise LiftbeatError(
+            "--port and --command each run a harness that you built; "
+            "use one of them, without --target, --cc, --cflags or --source"
+        )
+    subjects = None
+    if methods or parts or delineate:
+        subjects = choose_subjects(methods or [], parts or [], delineate=delineate)
+    reading = Reading(lead, fs, unit, dtype, seconds)
+    records = find_records(paths or [])
+    for path in filter(None, [junit, output]):
+        check_output(path, records)
+
+    with ExitStack() as stack:
+        place: Toolchain | Board = toolchain
+        if port is not None:
+            place = stack.enter_context(closing(SerialBoard(port, baud, timeout)))
+        if program is not None:
+            place = stack.enter_context(closing(CommandBoard(program, timeout)))
+        verdict = campaign.run(place, subjects, records, reading)
+
+    with text_output(output, records) as out:
+        print(verdict.as_json() if as_json else verdict.as_text(), file=out)
+    if junit is not None:
+        with text_output(junit, records) as out:
+            print(verdict.as_junit(), file=out)
+    if verdict.failed or len(verdict.errors) > 1:
+        for error in verdict.errors:
+            say(f"failed: {error}")
+    if verdict.failed:
+        raise typer.Exit(1)
+    if not verdict.passed:
+        raise LiftbeatError(verdict.obstacle)

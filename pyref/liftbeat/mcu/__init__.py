@@ -1,0 +1,33 @@
+"""The core on other processors: cross-compiling, emulation, verifying and profiling."""
+
+from importlib import import_module
+from types import ModuleType
+
+from liftbeat.errors import LiftbeatError
+
+
+class MissingTool(LiftbeatError):
+    """An optional package or a toolchain is not installed. The message says how to get it."""
+
+
+class DoesNotFit(LiftbeatError):
+    """The target has too little memory for what it was asked to run."""
+
+
+class DeviceError(LiftbeatError):
+    """The link to a device failed, so nothing is known about its results."""
+
+
+class Fault(LiftbeatError):
+    """The core crashed, hung or refused a valid call. That is a failed check, not bad input."""
+
+
+def extra(module: str) -> ModuleType:
+    """Import a module that the `mcu` extra installs."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise MissingTool(
+            f"{module.partition('.')[0]} is not installed; "
+            "in a clone of liftbeat, run: pip install '.[mcu]'"
+        ) from None

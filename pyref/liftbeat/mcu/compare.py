@@ -1,0 +1,88 @@
+"""Finding the first value on which the core and the reference differ."""
+
+import pkgutil
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+
+import numpy as np
+
+import liftbeat.reference
+from liftbeat.mcu.protocol import FIRST_HARNESS_TAG, Records, Tag
+from liftbeat.mcu.subjects.base import Expected
+from liftbeat.reference.fixed import Ints
+from liftbeat.reference.rows import Stage
+
+_NO_STAGE = Stage(np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """Value number `index` of a stage. None stands for a value that one side did not produce."""
+
+    stage: str
+    sample: int | None
+    index: int
+    reference: int | None
+    core: int | None
+    build: str
+
+    def describe(self) -> str:
+        reference, core = ("nothing" if v is None else v for v in (self.reference, self.core))
+        after = "after " if self.reference is None else ""
+        where = "" if self.sample is None else f", {after}sample {self.sample}"
+        return (
+            f"stage {self.stage}{where} (value {self.index}): "
+            f"reference {reference}, core {core} ({self.build})"
+        )
+
+
+@cache
+def stage_ids() -> dict[str, int]:
+    """Each "module.stage" of the reference, with the id under which the core taps it."""
+    ids = {}
+    for found in pkgutil.iter_modules(liftbeat.reference.__path__):
+        module = import_module(f"liftbeat.reference.{found.name}")
+        for index, stage in enumerate(getattr(module, "STAGES", ())):
+            ids[f"{found.name}.{stage}"] = module.FIRST_STAGE_ID + index
+    return ids
+
+
+def _first_difference(name: str, stage: Stage, found: Ints, build: str) -> Divergence | None:
+    shared = min(len(stage.values), len(found))
+    differing = np.flatnonzero(stage.values[:shared] != found[:shared])
+    if len(differing) == 0 and len(stage.values) == len(found):
+        return None
+    index = int(differing[0]) if len(differing) else shared
+    sample = int(stage.samples[min(index, len(stage.samples) - 1)]) if len(stage.samples) else None
+    reference, core = (int(v[index]) if index < len(v) else None for v in (stage.values, found))
+    return Divergence(name, sample, index, reference, core, build)
+
+
+def compare_output(expected: Expected, found: Ints, build: str) -> Divergence | None:
+    first = _first_difference("output", expected.output, found, build)
+    if first is None:
+        return None
+    name = f"output {expected.name_of(first.index)}"
+    return Divergence(name, first.sample, first.index, first.reference, first.core, build)
+
+
+def compare_records(expected: Expected, records: Records, build: str) -> Divergence | None:
+    """Of all the stages and the output, the wrong value that the core wrote first: the cause."""
+    tags = np.ascontiguousarray(records["tag"])
+    names = {tag: name for name, tag in stage_ids().items()}
+    names |= {stage_ids()[name]: name for name in expected.stages}
+    seen = np.flatnonzero(np.bincount(tags)[:FIRST_HARNESS_TAG]).tolist()
+    wanted = [stage_ids()[name] for name in expected.stages]
+    found = []
+    for tag in dict.fromkeys([*wanted, *seen, Tag.OUTPUT]):
+        places = np.flatnonzero(tags == tag)
+        values = records["value"][places]
+        if tag == Tag.OUTPUT:
+            first = compare_output(expected, values, build)
+        else:
+            name = names.get(tag, f"number {tag}")
+            first = _first_difference(name, expected.stages.get(name, _NO_STAGE), values, build)
+        if first is not None:
+            found.append((places[first.index] if first.index < len(places) else len(tags), first))
+    return min(found, key=lambda pair: pair[0])[1] if found else None

@@ -1,0 +1,74 @@
+"""The parts of the core that can be verified and profiled, chosen by name."""
+
+from collections.abc import Sequence
+
+from liftbeat.errors import LiftbeatError
+from liftbeat.mcu.sources import Sources
+from liftbeat.mcu.subjects.base import Subject as Subject
+from liftbeat.mcu.subjects.streams import Measurements, Stream
+from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
+
+ALL = "all"
+_PARTS: dict[str, Subject] = {}
+
+
+def _waves_stream(method: str) -> Stream:
+    stream = find_method(method).waves_stream
+    if stream is None:
+        raise LiftbeatError(f"{method} finds beats only; choose another method")
+    return Stream(stream)
+
+
+def method_subjects(method: str, *, delineate: bool = False) -> list[Subject]:
+    """The detector, and with `delineate` the delineator and the measurements of its points."""
+    subjects: list[Subject] = [Stream(find_method(method).beats_stream)]
+    if delineate:
+        subjects += [_waves_stream(method), Measurements(_waves_stream(method))]
+    return subjects
+
+
+def _part(name: str, method: str) -> Subject:
+    if name == "measure":
+        return Measurements(_waves_stream(method))
+    if name not in _PARTS:
+        raise LiftbeatError(f"unknown part {name!r}; choose one of {', '.join(_PARTS)}, measure")
+    return _PARTS[name]
+
+
+def choose_subjects(
+    methods: Sequence[str] = (), parts: Sequence[str] = (), *, delineate: bool = False
+) -> list[Subject]:
+    """What verify's options name."""
+    subjects: list[Subject] = []
+    for name in parts:
+        subjects += _PARTS.values() if name == ALL else [_part(name, DEFAULT_METHOD)]
+    for name in methods or [DEFAULT_METHOD] * delineate:
+        for method in METHODS if name == ALL else [name]:
+            beats_only = name == ALL and METHODS[method].waves_stream is None
+            subjects += method_subjects(method, delineate=delineate and not beats_only)
+    return list({subject.name: subject for subject in subjects}.values())
+
+
+def default_subjects(sources: Sources) -> list[Subject]:
+    """The transforms and the default detector; of a copy that lacks them, its detectors."""
+    detectors = [name for name in METHODS if METHODS[name].beats_stream in sources.streams]
+    if DEFAULT_METHOD in detectors or not detectors:
+        detectors = [DEFAULT_METHOD]
+    transforms = [
+        subject
+        for subject in _PARTS.values()
+        if all(name in sources.interface for name in subject.functions(block=False))
+    ]
+    return [*transforms, *choose_subjects(detectors)]
+
+
+def subjects_held(parts: Sequence[str]) -> list[Subject]:
+    """Everything that a harness with these subjects can run."""
+    return [s for s in choose_subjects([ALL], [ALL], delineate=True) if s.part in parts]
+
+
+def choose_one(method: str, part: str | None = None, *, delineate: bool = False) -> Subject:
+    """What profile's options name."""
+    if part is not None:
+        return _part(part, method)
+    return _waves_stream(method) if delineate else Stream(find_method(method).beats_stream)

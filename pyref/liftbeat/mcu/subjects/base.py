@@ -1,0 +1,100 @@
+"""What verify and profile need to know about a part of the core."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from liftbeat.mcu.cases import COUNTER_RANGE, Case
+from liftbeat.mcu.device import Step
+from liftbeat.mcu.protocol import Command
+from liftbeat.reference.fixed import Ints
+from liftbeat.reference.rows import Stage, Trace
+
+# Bounds the memory that the reference and the taps take: 97 minutes at 360 Hz.
+LONGEST_CASE = 1 << 21
+
+
+@dataclass(frozen=True)
+class Expected:
+    """The reference's values. The output's names repeat, each for `widths` values in a row."""
+
+    stages: dict[str, Stage]
+    output: Stage
+    names: Sequence[str]
+    widths: Sequence[int] | None = None
+
+    def name_of(self, index: int) -> str:
+        ends = np.cumsum(self.widths or [1] * len(self.names))
+        return self.names[int(np.searchsorted(ends, index % ends[-1], side="right"))]
+
+
+class Subject(ABC):
+    """`name` is what users see, and `part` the subject's name in the harness."""
+
+    name: str
+    part: str
+
+    @abstractmethod
+    def functions(self, *, block: bool) -> list[str]:
+        """The C functions that a firmware calls, with `init` first if there is one."""
+
+    @abstractmethod
+    def steps(self, case: Case) -> Iterable[Step]:
+        """The requests that run the case through the harness."""
+
+    @abstractmethod
+    def expect(self, case: Case) -> Expected: ...
+
+    @abstractmethod
+    def shipped(self, case: Case) -> Ints:
+        """The output of `liftbeat.core`: the host's untapped build, with its fast paths."""
+
+    def pieces(self, case: Case, memory_bytes: int) -> Iterable[Case]:
+        """The case, cut to what one run can take on a device with this much free memory."""
+        if case.length == 0:
+            return []
+        return [case] if case.length <= LONGEST_CASE else case.pieces(LONGEST_CASE)
+
+
+def halves(number: int) -> list[int]:
+    """A counter's low and high word."""
+    return [number & 0xFFFF, (number >> 16) & 0xFFFF]
+
+
+def wrapped(positions: Ints) -> Ints:
+    """As the harness sends the core's 32-bit counter."""
+    return (positions + COUNTER_RANGE // 2) % COUNTER_RANGE - COUNTER_RANGE // 2
+
+
+def gaps_before(case: Case) -> Iterator[int | None]:
+    """For each run, the samples missing before it, or None if it needs no gap call."""
+    end = None
+    for start, counts in case.runs:
+        yield None if end is None and start == 0 else start - (end or 0)
+        end = start + len(counts)
+
+
+def gap_steps(missing: int | None) -> list[Step]:
+    return [] if missing is None else [(Command.GAP, halves(missing))]
+
+
+def joined(parts: Iterable[Ints]) -> Ints:
+    return np.concatenate([np.zeros(0, np.int64), *parts], dtype=np.int64)
+
+
+def joined_stages(case: Case, traces: Sequence[Trace]) -> dict[str, Stage]:
+    """The stages of each run in turn, with samples counted from the start of the case."""
+    stages = {}
+    for name in dict.fromkeys(name for trace in traces for name in trace.stages):
+        runs = [
+            (start, trace.stages[name])
+            for (start, _), trace in zip(case.runs, traces, strict=True)
+            if name in trace.stages
+        ]
+        stages[name] = Stage(
+            joined(stage.values for _, stage in runs),
+            joined(stage.samples.astype(np.int64) + start for start, stage in runs),
+        )
+    return stages

@@ -1,0 +1,237 @@
+"""Compiling and linking for a target. Results are cached under a hash of all that went in."""
+
+import hashlib
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+from liftbeat.errors import LiftbeatError
+from liftbeat.mcu import DoesNotFit, MissingTool, extra
+from liftbeat.mcu.sources import CSRC, HARNESS, PARTS, Sources
+from liftbeat.mcu.targets import find_target
+
+DEFAULT_AVR = "atmega328p"
+_COMMON_FLAGS = "-std=c99 -O2 -gdwarf-4 -ffunction-sections -fdata-sections -fomit-frame-pointer"
+_BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables"
+# The meter knows that a call has ended when control is back in the harness.
+_HARNESS_FLAGS = "-fno-lto -fno-optimize-sibling-calls"
+_DEBIAN_PACKAGES = {
+    "arm-none-eabi-gcc": "gcc-arm-none-eabi",
+    "avr-gcc": "gcc-avr avr-libc libsimavr-dev",
+    "cc": "gcc",
+    "clang": "clang",
+    "gcc": "gcc",
+    "powerpc-linux-gnu-gcc": "gcc-powerpc-linux-gnu libc6-dev-powerpc-cross",
+    "riscv64-unknown-elf-gcc": "gcc-riscv64-unknown-elf",
+}
+
+
+class BuildError(LiftbeatError):
+    """The compiler or the linker failed."""
+
+
+def cached(name: str, inputs: Iterable[str | bytes], make: Callable[[Path], object]) -> Path:
+    """The file that `make` writes, made only once for the same inputs."""
+    digest = hashlib.sha256()
+    for part in inputs:
+        digest.update(hashlib.sha256(os.fsencode(part)).digest())
+    root = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "liftbeat" / "build"
+    path = root / f"{digest.hexdigest()[:24]}-{name}"
+    if not path.exists():
+        root.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=root) as scratch:
+            make(Path(scratch) / name)
+            (Path(scratch) / name).replace(path)
+    return path
+
+
+def split_words(text: str, option: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError as error:
+        raise LiftbeatError(f"cannot read {option} {text!r}: {str(error).lower()}") from None
+
+
+def _run(command: Sequence[str | Path]) -> str:
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode == 0:
+        return done.stdout
+    lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
+    telling = re.compile("error|undefined|overflow|not fit|not within")
+    reason = next((line for line in lines if telling.search(line)), lines[0]).strip()
+    if re.search("region .* overflow|not fit in region|not within region", done.stderr):
+        raise DoesNotFit("the code and its static data are larger than the target's memory")
+    raise BuildError(f"{Path(command[0]).name} failed: {reason}")
+
+
+@cache
+def _version(command: tuple[str, ...]) -> str:
+    return _run([*command, "--version"])
+
+
+def _bundled_compiler() -> list[str]:
+    folder = Path(extra("ziglang").__path__[0])
+    return [str(folder / ("zig.exe" if os.name == "nt" else "zig")), "cc"]
+
+
+@dataclass(frozen=True)
+class Toolchain:
+    """A target, a compiler ("zig" is the bundled one), more flags, and a copy of the core."""
+
+    target: str = "host"
+    cc: str | None = None
+    cflags: str = ""
+    source: Path = CSRC
+
+    def __post_init__(self) -> None:
+        find_target(self.target)
+
+    @cached_property
+    def sources(self) -> Sources:
+        return Sources(self.source)
+
+    @cached_property
+    def command(self) -> list[str]:
+        chosen = self.cc or {"host": "cc", "avr": "avr-gcc"}.get(self.target, "zig")
+        if chosen == "zig" and self.target != "avr":
+            return _bundled_compiler()
+        words = split_words(chosen, "--cc")
+        if words and shutil.which(words[0]) is not None:
+            return words
+        if chosen in _DEBIAN_PACKAGES:
+            raise MissingTool(
+                f"{chosen} is not installed; on Debian, run: "
+                f"apt-get install {_DEBIAN_PACKAGES[chosen]}"
+            )
+        raise MissingTool(f"no compiler {chosen!r} on the PATH; give --cc its full path")
+
+    @cached_property
+    def family(self) -> str:
+        if any(Path(word).stem in ("zig", "ziglang") for word in self.command):
+            return "zig"
+        return "clang" if "clang" in _version(tuple(self.command)) else "gcc"
+
+    @cached_property
+    def compiler(self) -> str:
+        """Its name and version."""
+        name = _version(tuple(self.command)).partition("\n")[0]
+        return f"zig cc, {name.partition(' (')[0]}" if self.family == "zig" else name
+
+    @property
+    def avr_model(self) -> str:
+        return str([DEFAULT_AVR, *re.findall(r"-mmcu=(\w+)", self.cflags)][-1])
+
+    @cached_property
+    def flags(self) -> list[str]:
+        """The user's come last, so that they win."""
+        flags = f"{getattr(find_target(self.target), f'{self.family}_flags')} {_COMMON_FLAGS}"
+        if self.target != "host":
+            flags += f" {_BARE_FLAGS}"
+        if self.family == "zig":
+            flags += " -fno-sanitize=undefined"
+        if self.target == "avr":
+            flags += f" -mmcu={self.avr_model}"
+        own = split_words(self.cflags, "--cflags")
+        return flags.split() + [flag for flag in own if not flag.startswith("-mmcu=")]
+
+    def compile(self, file: Path, *flags: str) -> Path:
+        """An object file."""
+        all_flags = [*self.flags, *flags]
+        inputs = [path.read_bytes() for path in self.sources.with_includes(file)]
+        # A header that the flags force in may change while the flags stay the same.
+        inputs += [Path(flag).read_bytes() for flag in all_flags if os.path.isfile(flag)]  # noqa: PTH113
+        command = [*self.command, *all_flags, f"-I{self.sources.include}", "-c", str(file)]
+        return cached(
+            f"{file.stem}.o",
+            [self.compiler, *self.command, *all_flags, *inputs],
+            lambda out: _run([*command, "-o", out]),
+        )
+
+    def link(
+        self,
+        objects: Sequence[Path],
+        *flags: str,
+        script: Path | None = None,
+        roots: Sequence[str] = (),
+    ) -> Path:
+        """An executable. On a bare processor it holds only what `roots` and the script reach."""
+        command = [*self.command, *self.flags]
+        after = list(flags)
+        if self.target != "host":
+            after += ["-Wl,--gc-sections", *(f"-Wl,-u,{root}" for root in roots)]
+            after += [f"-Wl,-e,{root}" for root in roots[:1]]
+        if self.target not in ("host", "avr"):
+            script = script or HARNESS / "emulator" / "unicorn.ld"
+            if self.family == "gcc":
+                objects = [*objects, self.compile(HARNESS / "emulator" / "helpers.c", "-fno-lto")]
+                after += ["-nostdlib", "-lgcc"]
+            else:
+                # Clang comes without a bare processor's helper library. Zig builds one, which takes
+                # many seconds for each new set of flags.
+                command = [*_bundled_compiler(), *Toolchain(self.target).flags]
+        return cached(
+            "image.elf",
+            [*command, *after, *map(str, objects), script.read_bytes() if script else b""],
+            lambda out: _run(
+                [*command, *objects, *after, *(["-T", str(script)] if script else []), "-o", out]
+            ),
+        )
+
+    def harness(
+        self,
+        subjects: Sequence[str],
+        *,
+        tapped: bool = True,
+        port: str | None = None,
+    ) -> Path:
+        """The harness with these subjects, on a port of csrc/harness/ports."""
+        port = port or {"host": "stdio", "avr": "simavr"}.get(self.target, "memory")
+        text = self.sources.subject_list(subjects)
+        listing = cached("subjects.def", [text], lambda out: out.write_text(text))
+        tap = ["-DLB_ENABLE_TAP"] if tapped else []
+        own = ["-Os" if self.target == "avr" else "-O2", *_HARNESS_FLAGS.split()]
+        size = ["-DLB_HARNESS_REQUEST_WORDS=4096"] if port == "stdio" else []
+        link_files = [HARNESS / "ports" / f"{port}.c"]
+        if port != "memory":
+            link_files.append(HARNESS / "harness.c")
+        parts = [PARTS[name] for name in subjects if name in PARTS]
+        objects = [self.compile(file, *own, *tap, *size) for file in link_files]
+        objects += [self.compile(file, *own) for file in parts]
+        objects.append(
+            self.compile(HARNESS / "subjects.c", *own, f'-DLB_HARNESS_SUBJECTS="{listing}"')
+        )
+        called = [f"lb_{name}_init" for name in subjects]
+        called += [name for file in parts for name in re.findall(r"lb_\w+", file.read_text())]
+        script = HARNESS / "ports" / f"{port}.ld"
+
+        def link(core: Iterable[Path]) -> Path:
+            return self.link(
+                objects + [self.compile(file, *tap) for file in core],
+                script=script if script.exists() else None,
+                roots=["lb_harness_run"] if port == "memory" else [],
+            )
+
+        return self._link_core(link, called)
+
+    def footprint(self, functions: Sequence[str], *, whole_core: bool = False) -> Path:
+        """What calling these functions adds to a firmware image: no harness, no start-up code."""
+
+        def link(core: Iterable[Path]) -> Path:
+            objects = [self.compile(file) for file in core]
+            bare = ["-nostartfiles"] if self.family == "gcc" else []
+            return self.link(objects, *bare, roots=functions)
+
+        return link(self.sources.files) if whole_core else self._link_core(link, functions)
+
+    def _link_core(self, link: Callable[[Iterable[Path]], Path], called: Iterable[str]) -> Path:
+        try:
+            return link(self.sources.needed_for(called))
+        except BuildError:
+            return link(self.sources.files)

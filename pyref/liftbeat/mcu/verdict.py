@@ -1,0 +1,132 @@
+"""verify's results as text, JSON and JUnit XML, and as one verdict."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from xml.etree import ElementTree
+
+from liftbeat.mcu.verify import Result
+from liftbeat.terminal import printable
+
+FORMAT = 1
+_LISTED_PER_SUBJECT = 5
+
+
+def table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> list[str]:
+    """Lines of columns, aligned to the right except those in `left`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if column in left else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`errors` are the inputs that could not be read, and any failure of a device's link.
+
+    With `strict`, a signal that was not run spoils the pass. The built-in signals are not strict:
+    their highest rates may need more memory than a small target has.
+    """
+
+    target: str
+    compiler: str | None
+    results: Sequence[Result]
+    errors: Sequence[str] = ()
+    strict: bool = True
+
+    @property
+    def failed(self) -> bool:
+        return any(result.failed for result in self.results)
+
+    @property
+    def unchecked(self) -> list[Result]:
+        """The results that were not run, and that stand in the way of a pass."""
+        covered = set() if self.strict else {r.subject for r in self.results if r.passed}
+        return [r for r in self.results if r.outcome == "not run" and r.subject not in covered]
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.results) and not (self.failed or self.errors or self.unchecked)
+
+    @property
+    def obstacle(self) -> str:
+        """Why a run in which nothing failed is still no pass."""
+        if len(self.errors) > 1:
+            return f"{len(self.errors)} inputs failed, as listed above"
+        reasons = [*self.errors, *(result.describe() for result in self.unchecked)]
+        return reasons[0] if reasons else "there was nothing to compare"
+
+    def as_text(self) -> str:
+        rows: list[tuple[str, ...]] = [
+            ("subject", "signals", "samples", "stages", "values", "result")
+        ]
+        notes = []
+        for subject in dict.fromkeys(result.subject for result in self.results):
+            own = [result for result in self.results if result.subject == subject]
+            others = sorted((r for r in own if not r.passed), key=lambda r: not r.failed)
+            notes += [f"{r.outcome.upper()} {r.describe()}" for r in others[:_LISTED_PER_SUBJECT]]
+            if len(others) > _LISTED_PER_SUBJECT:
+                notes.append(f"... and {len(others) - _LISTED_PER_SUBJECT} more; --json lists all")
+            outcomes = [r.outcome for r in others]
+            words = [f"{outcomes.count(word)} {word}" for word in dict.fromkeys(outcomes)]
+            if len(others) < len(own) and not any(r.failed for r in others):
+                words.insert(0, "bit-exact")
+            counts = (
+                len(own),
+                sum(r.samples for r in own),
+                max(r.stages for r in own),
+                sum(r.values for r in own),
+            )
+            rows.append((subject, *(f"{count:,}" for count in counts), ", ".join(words)))
+        lines = [*table(rows, left=(0, 5)), *notes] if self.results else []
+        return "\n".join(map(printable, [*lines, self._conclusion()]))
+
+    def _conclusion(self) -> str:
+        place = f"{self.target} ({self.compiler})" if self.compiler else self.target
+        if self.failed:
+            return f"FAIL: the core on {place} does not match the reference."
+        if not self.passed:
+            return f"INCOMPLETE: not everything could be compared on {place}."
+        values = sum(result.values for result in self.results)
+        staged = any(result.stages for result in self.results)
+        scope = "" if staged else " Only outputs were compared, no stage."
+        return f"PASS: no differing bit in {values:,} values on {place}.{scope}"
+
+    def as_json(self) -> str:
+        document = {
+            "format": FORMAT,
+            "target": self.target,
+            "compiler": self.compiler,
+            "passed": self.passed,
+            "values": sum(result.values for result in self.results),
+            "results": [asdict(result) for result in self.results],
+            "errors": list(self.errors),
+        }
+        return json.dumps(document, indent=2)
+
+    def as_junit(self) -> str:
+        suite = ElementTree.Element("testsuite", name=printable(f"liftbeat verify {self.target}"))
+        unchecked = set(self.unchecked)
+
+        def add(group: str, name: str, kind: str | None, message: str) -> None:
+            case = ElementTree.SubElement(suite, "testcase", classname=group, name=printable(name))
+            if kind is not None:
+                ElementTree.SubElement(case, kind, message=printable(message))
+
+        for result in self.results:
+            not_run = "error" if result in unchecked else "skipped"
+            kind = None if result.passed else "failure" if result.failed else not_run
+            add(result.subject, result.signal, kind, result.reason)
+        for number, error in enumerate(self.errors, 1):
+            add("input", f"error {number}", "error", error)
+        suite.set("tests", str(len(suite)))
+        for attribute, kind in ("failures", "failure"), ("errors", "error"), ("skipped", "skipped"):
+            suite.set(attribute, str(len(suite.findall(f"*/{kind}"))))
+        root = ElementTree.Element("testsuites")
+        root.append(suite)
+        ElementTree.indent(root)
+        return ElementTree.tostring(root, "unicode", xml_declaration=True)

@@ -1,0 +1,162 @@
+"""Running the reference and the core on the same samples, and comparing every stage."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+from liftbeat.mcu import DoesNotFit, Fault, protocol
+from liftbeat.mcu.board import Board
+from liftbeat.mcu.cases import Case, single
+from liftbeat.mcu.compare import Divergence, compare_output, compare_records
+from liftbeat.mcu.device import BuiltIn, Device, Program
+from liftbeat.mcu.emulators import emulator
+from liftbeat.mcu.protocol import Tag
+from liftbeat.mcu.subjects import Subject, method_subjects
+from liftbeat.mcu.toolchain import Toolchain
+from liftbeat.methods import DEFAULT_METHOD
+from liftbeat.reference.fixed import Counts
+
+# Sizes that the block call is given in turn. A device cuts them down to its longest request.
+_BLOCKS = (1, 2, 5, 16, 61, 250, 1021, 4096)
+# A serial link is slow, and a subject that works on a whole block answers all at once.
+_BOARD_MEMORY_BYTES = 8192
+
+Outcome = Literal["passed", "mismatch", "fault", "not run"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """One subject on one signal. `values` counts those of the stages and of the output."""
+
+    signal: str
+    subject: str
+    outcome: Outcome = "passed"
+    samples: int = 0
+    stages: int = 0
+    values: int = 0
+    divergence: Divergence | None = None
+    reason: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return self.outcome == "passed"
+
+    @property
+    def failed(self) -> bool:
+        return self.outcome in ("mismatch", "fault")
+
+    def describe(self) -> str:
+        detail = (
+            self.reason or f"{self.values:,} values agree, in {self.stages} stages and the output"
+        )
+        return f"{self.signal}, {self.subject}: {detail}"
+
+
+class Rig:
+    """The builds that are held against the reference: a board's own, or a toolchain's two.
+
+    The tapped build takes one sample a call, and shows every stage. The untapped build is the one
+    that ships; it takes blocks, and shows its output.
+    """
+
+    def __init__(self, subjects: Sequence[Subject], place: Toolchain | Board) -> None:
+        self.subjects = subjects
+        self.place = place
+
+    def prepare(self) -> None:
+        """Build or greet now, so that a missing tool is reported once, and before any work."""
+        for subject in self.subjects:
+            try:
+                for device in self._devices(subject):
+                    if device is not None:
+                        device.require(subject.part)
+            except (DoesNotFit, Fault):
+                continue  # Each signal's result will say so.
+
+    def check(self, case: Case) -> list[Result]:
+        return [self._check_subject(subject, case) for subject in self.subjects]
+
+    def _devices(self, subject: Subject) -> tuple[Device, Device | None]:
+        if isinstance(self.place, Board):
+            return self.place, self.place
+        # An AVR has room for only one subject at a time.
+        linked = [subject] if self.place.target == "avr" else self.subjects
+        return _build(self.place, tuple(dict.fromkeys(one.part for one in linked)))
+
+    def _check_subject(self, subject: Subject, case: Case) -> Result:
+        result = Result(case.name, subject.name)
+        try:
+            tapped, untapped = self._devices(subject)
+            memory = tapped.hello.memory_bytes
+            if isinstance(tapped, Board):
+                memory = min(memory, _BOARD_MEMORY_BYTES)
+            for piece in subject.pieces(case, memory):
+                stages, values, divergence = _check_piece(subject, piece, tapped, untapped)
+                if divergence is not None:
+                    reason = divergence.describe()
+                    return replace(result, outcome="mismatch", divergence=divergence, reason=reason)
+                result = replace(
+                    result,
+                    samples=result.samples + piece.length,
+                    stages=max(result.stages, stages),
+                    values=result.values + values,
+                )
+        except DoesNotFit as error:
+            return replace(result, outcome="not run", reason=f"does not fit: {error}")
+        except Fault as error:
+            return replace(result, outcome="fault", reason=str(error))
+        if result.values == 0:
+            return replace(result, outcome="not run", reason="there was nothing to compare")
+        return result
+
+
+@lru_cache(maxsize=32)
+def _build(toolchain: Toolchain, parts: tuple[str, ...]) -> tuple[Device, Device | None]:
+    """The tapped and the untapped build. None stands for `liftbeat.core`."""
+    if toolchain == Toolchain():
+        return BuiltIn(), None
+    if toolchain.target == "host":
+        return Program(toolchain.harness(parts)), Program(toolchain.harness(parts, tapped=False))
+    return emulator(toolchain, parts, tapped=True), emulator(toolchain, parts, tapped=False)
+
+
+def _check_piece(
+    subject: Subject, case: Case, tapped: Device, untapped: Device | None
+) -> tuple[int, int, Divergence | None]:
+    """The number of stages and of values compared, and the first difference."""
+    steps = list(subject.steps(case))
+    records = tapped.run(subject.part, steps)
+    expected = subject.expect(case)
+    if not tapped.hello.tapped:
+        expected = replace(expected, stages={})
+    first = compare_records(expected, records, "one sample a call")
+    if first is None and untapped is None:
+        first = compare_output(expected, subject.shipped(case), "liftbeat.core")
+    elif first is None and untapped is not None:
+        output = protocol.values(untapped.run(subject.part, steps, _BLOCKS), Tag.OUTPUT)
+        build = "blocks" if untapped is tapped else "untapped build, blocks"
+        first = compare_output(expected, output, build)
+    sizes = [len(stage.values) for stage in expected.stages.values()]
+    return sum(size > 0 for size in sizes), sum(sizes) + len(expected.output.values), first
+
+
+def verify_cases(
+    cases: Iterable[Case], subjects: Sequence[Subject], place: Toolchain | Board
+) -> Iterator[Result]:
+    rig = Rig(subjects, place)
+    for case in cases:
+        yield from rig.check(case)
+
+
+def verify_signal(
+    counts: Counts,
+    fs: int,
+    *,
+    target: str = "host",
+    method: str = DEFAULT_METHOD,
+    delineate: bool = False,
+) -> list[Result]:
+    """A result for the detector, and with `delineate` for the points and the measurements."""
+    subjects = method_subjects(method, delineate=delineate)
+    return list(verify_cases([single("signal", fs, counts)], subjects, Toolchain(target)))
