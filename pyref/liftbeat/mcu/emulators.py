@@ -3,6 +3,7 @@
 import ctypes
 import struct
 import tempfile
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -28,12 +29,13 @@ ENTRY = np.dtype(
 )
 
 # The first two follow emulator/unicorn.ld. Unmapped space between regions catches stray pointers.
+# RAM lies where a Cortex-M cannot execute, because Unicorn's stores elsewhere are far slower.
 _FLASH, _FLASH_END = 0x1000, 0x100000
-_RAM, _RAM_BYTES = 0x20000000, 0x100000
-_STACK, _STACK_BYTES = 0x20200000, 0x10000
-_MEMORY = 0x21000000
-_REQUESTS = 0x30000000
-_REPLIES, _MAX_REPLY_BYTES = 0x60000000, 0x40000000
+_RAM, _RAM_BYTES = 0x40000000, 0x100000
+_STACK, _STACK_BYTES = 0x40200000, 0x10000
+_MEMORY = 0x41000000
+_REQUESTS = 0x50000000
+_REPLIES, _MAX_REPLY_BYTES = 0xA0000000, 0x3F000000
 _RETURN = _FLASH_END - 16
 _PAGE_BYTES = 0x1000
 
@@ -111,10 +113,15 @@ class Unicorn(Emulator):
         flash = engine.mem_read(_FLASH, _FLASH_END - _FLASH).rjust(_FLASH_END, b"\0")
         meter = self._attach_meter(engine, flash, executed) if self.metered else None
         start = self.image.addresses["lb_harness_run"] | self._thumb
+        # Unicorn's own time-out keeps a core busy.
+        watchdog = threading.Timer(time_limit(data), engine.emu_stop)
+        watchdog.start()
         try:
-            engine.emu_start(start, _RETURN, timeout=int(time_limit(data) * 1e6))
+            engine.emu_start(start, _RETURN)
         except self._unicorn.UcError as error:
             raise Fault(f"the core crashed in {self._whereabouts(engine)}: {error}") from None
+        finally:
+            watchdog.cancel()
         if engine.reg_read(self._pc) != _RETURN:
             raise Fault(f"the core hung in {self._whereabouts(engine)}")
         if meter is not None:
