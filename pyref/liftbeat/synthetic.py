@@ -225,7 +225,7 @@ def _draw(
     _add_curve(signal, [(at["qrs_on"], 0), *knots, *segment], scale)
     spike_start = at["qrs_on"] - max(round(_SPIKE_MS * fs / 1000), 1)
     signal[spike_start : at["qrs_on"]] += shape.spike_mv
-    return (at["r_peak"], 1 if shape.r_mv >= 0 else -1, 255, *shown.values())
+    return (at["r_peak"], 1 if shape.r_mv >= 0 else -1, 100, *shown.values())
 
 
 def _add_curve(signal: Floats, knots: Sequence[tuple[int, float]], scale: float) -> None:

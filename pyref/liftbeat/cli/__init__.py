@@ -17,6 +17,7 @@ COMMANDS: list[str] = [
     # In the order that --help lists them.
     "verify",
     "profile",
+    "score",
 ]
 EXIT_BAD_INPUT = 2
 # What a shell reports for a program that the signal ended.

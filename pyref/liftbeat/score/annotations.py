@@ -21,9 +21,9 @@ class Beats:
     flutter: list[tuple[int, int]]  # first and last sample of each ventricular flutter episode
 
 
-def read_beats(record: Path, annotator: str = "atr") -> Beats:
-    """The beats of RECORD.ANNOTATOR."""
-    marks = _read(record, annotator)
+def read_beats(record: Path, annotator: str = "atr", fs: float | None = None) -> Beats:
+    """The beats of RECORD.ANNOTATOR, in samples at `fs` or else at the file's own rate."""
+    marks = _read(record, annotator, fs)
     flutter: list[tuple[int, int]] = []
     start = None
     for sample, symbol in marks:
@@ -39,12 +39,12 @@ def read_beats(record: Path, annotator: str = "atr") -> Beats:
     return Beats(samples, "".join(symbol for _, symbol in beats), flutter)
 
 
-def read_waves(record: Path, annotator: str) -> dict[str, Ints]:
+def read_waves(record: Path, annotator: str, fs: float | None = None) -> dict[str, Ints]:
     """The samples of each of the eleven points in RECORD.ANNOTATOR.
 
     A wave is marked `(`, its peak, `)`, and either bracket may be missing.
     """
-    marks = [(ABSENT, ""), *_read(record, annotator), (ABSENT, "")]
+    marks = [(ABSENT, ""), *_read(record, annotator, fs), (ABSENT, "")]
     points: dict[str, list[int]] = {point: [] for point in POINTS}
     for before, (sample, symbol), after in zip(marks, marks[1:], marks[2:], strict=False):
         wave = "qrs" if symbol in BEAT_LABELS else symbol
@@ -77,7 +77,7 @@ def waves_by_beat(points: dict[str, Ints]) -> Rows:
     return rows
 
 
-def _read(record: Path, annotator: str) -> list[tuple[int, str]]:
+def _read(record: Path, annotator: str, fs: float | None) -> list[tuple[int, str]]:
     import wfdb
 
     path = Path(f"{record}.{annotator}")
@@ -92,4 +92,7 @@ def _read(record: Path, annotator: str) -> list[tuple[int, str]]:
         annotation = wfdb.rdann(str(Path(record).absolute()), annotator)
     except (ValueError, IndexError, KeyError, TypeError) as error:
         raise damaged from error
-    return list(zip(annotation.sample.tolist(), map(str, annotation.symbol), strict=True))
+    # A multi-rate record is annotated in frames, which may hold several samples of a lead.
+    scale = fs / annotation.fs if fs and annotation.fs else 1
+    samples = np.rint(annotation.sample * scale).astype(np.int64)
+    return list(zip(samples.tolist(), map(str, annotation.symbol), strict=True))

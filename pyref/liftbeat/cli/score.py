@@ -1,0 +1,111 @@
+"""`liftbeat score`."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from liftbeat.cli import options
+from liftbeat.errors import LiftbeatError
+from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
+from liftbeat.terminal import say
+
+
+def command(
+    paths: Annotated[
+        list[Path], Argument(metavar="DIR...", help="Folders of WFDB records, or single records.")
+    ],
+    method: Annotated[
+        str,
+        Option(metavar="NAME", help=f"One of {', '.join(METHODS)}; a list with commas; or all."),
+    ] = DEFAULT_METHOD,
+    lead: Annotated[
+        str | None,
+        Option(
+            "--lead",
+            metavar="LEAD",
+            help="Name or number from 0; a list with commas; or all. Each is scored on its own.",
+        ),
+    ] = None,
+    waves: Annotated[
+        bool, Option("--waves", help="Score wave boundaries. Implied where only they are marked.")
+    ] = False,
+    annotator: Annotated[
+        str | None,
+        Option(metavar="EXT", help="Default: atr for beats; q1c or the lead's name for waves."),
+    ] = None,
+    window: Annotated[float, Option(metavar="MS", help="Largest distance of a match.")] = 150,
+    ec57: Annotated[bool, Option("--ec57", help="Leave out the first 5 minutes' beats.")] = False,
+    engine: options.Engine = "c",
+    settings: options.Set = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Measure accuracy against reference annotations."""
+    from liftbeat.io.folders import find_records, run_all
+    from liftbeat.io.output import check_output, text_output
+    from liftbeat.score import results
+    from liftbeat.score.beats import EC57_LEARNING_S, BeatScore
+    from liftbeat.score.matching import window_samples
+    from liftbeat.score.records import Scoring, score_record
+    from liftbeat.table import json_text
+
+    window_samples(window, 1)
+    records, waves = _annotated(find_records(paths), waves, annotator)
+    if waves and ec57:
+        raise LiftbeatError("--ec57 is a convention for beats; leave it out when scoring waves")
+    every = [name for name, known in METHODS.items() if known.waves_stream or not waves]
+    names = every if method == "all" else [find_method(name).name for name in method.split(",")]
+    scoring = Scoring(
+        methods=list(dict.fromkeys(names)),
+        waves=waves,
+        leads=lead,
+        annotator=annotator,
+        window_ms=window,
+        start_s=EC57_LEARNING_S if ec57 else 0.0,
+        engine=engine,
+        options=options.parse_settings(settings),
+    )
+    inputs = [*records, *(path.with_name(f"{path.stem}.{annotator}") for path in records)]
+    if output is not None:
+        check_output(output, inputs)
+
+    batch = run_all(partial(score_record, scoring), records, "Scoring")
+    if not batch.done and len(set(batch.failures)) == 1:
+        raise LiftbeatError(batch.failures[0])
+    if batch.done:
+        found = results.groups([one for _, scored in batch.done for one in scored])
+        if isinstance(found[0].total, BeatScore) and not found[0].total.beats:
+            advice = "leave out --ec57" if ec57 else "check --annotator"
+            raise LiftbeatError(f"there is no annotated beat to score; {advice}")
+        if as_json or (output is not None and output.suffix.lower() == ".json"):
+            text = json_text(results.document(found, scoring) | {"failures": batch.failures})
+        else:
+            text = "\n\n".join(table.text() for table in results.tables(found, scoring))
+        with text_output(output, inputs) as file:
+            print(text, file=file)
+    batch.raise_failures()
+
+
+def _annotated(paths: list[Path], waves: bool, annotator: str | None) -> tuple[list[Path], bool]:
+    """The records that can be scored, and whether for waves."""
+    from liftbeat.io.reading import wfdb_header
+    from liftbeat.score.records import is_annotated
+
+    for path in paths:
+        if not path.exists() and wfdb_header(path) is None:
+            raise LiftbeatError(
+                f"{path}: no such folder or record; `liftbeat fetch` gets databases"
+            )
+    for kind in (True,) if waves else (False, True):
+        records = [path for path in paths if is_annotated(path, kind, annotator)]
+        if records:
+            if left_out := len(paths) - len(records):
+                say(f"left out {left_out} of {len(paths)} records, which have no annotation file")
+            return records, kind
+    usual = ".q1c or .ii" if waves else ".atr, .q1c or .ii"
+    raise LiftbeatError(
+        f"found no WFDB record with a {f'.{annotator}' if annotator else usual} file; "
+        "name the annotation file's extension with --annotator"
+    )

@@ -1,0 +1,1 @@
+"""Summaries, screening, plots and the HTML page. docs/report.md defines each figure."""

@@ -1,0 +1,88 @@
+"""The report's views of the whole recording: the median beat and the heart-rate trend."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from liftbeat.channel import Channel
+from liftbeat.reference.rows import ABSENT, POINTS, Rows
+from liftbeat.report import plot, rhythm
+from liftbeat.report.rhythm import Floats
+from liftbeat.report.screening import MIN_MEASURED_FRACTION
+
+_INCHES = (5.0, 3.3)
+_BEFORE_S, _AFTER_S = 0.32, 0.6
+_MAX_STACKED_BEATS = 400
+_MAX_TREND_POINTS = 600
+_TREND_COLOUR = plot.WAVE_COLOURS["P"]
+
+
+def median_beat(channel: Channel, rows: Rows, rr_ms: Floats) -> tuple[Figure, int] | None:
+    """The median and quartiles of beats from all over the recording, and how many were used."""
+    before, after = round(_BEFORE_S * channel.fs), round(_AFTER_S * channel.fs)
+    # An inverted ectopic beat would cancel an upright one.
+    chosen = rows["polarity"] == (1 if rows["polarity"].sum() >= 0 else -1)
+    chosen &= (rows["sample"] >= before) & (rows["sample"] + after < channel.length)
+    if (on_time := chosen & rhythm.normal_to_normal(rr_ms)).any():
+        chosen = on_time
+    beats = rows[chosen]
+    beats = beats[:: len(beats) // _MAX_STACKED_BEATS + 1]
+    cuts = [channel.physical(at - before, at + after + 1) for at in beats["sample"].tolist()]
+    whole = np.array([np.isfinite(cut).all() for cut in cuts], bool)
+    if not whole.any():
+        return None
+    beats, stack = beats[whole], np.array(cuts)[whole]
+    stack -= np.median(stack, axis=1, keepdims=True)
+    lower, middle, upper = np.percentile(stack, [25, 50, 75], axis=0)
+    times = np.arange(-before, after + 1) / channel.fs
+
+    in_mv = channel.mv_per_unit is not None
+    figure, axes = _chart("s from the R peak", "mV" if in_mv else "uncalibrated")
+    low, high = plot.value_limits(middle, in_mv)
+    axes.set(xlim=(times[0], times[-1]), ylim=(low, high))
+    if in_mv and high - low <= plot.MAX_GRID_MV:
+        plot.paper(axes)
+    axes.fill_between(times, lower, upper, color=plot.INK, alpha=0.15, linewidth=0)
+    axes.plot(times, middle, color=plot.INK, linewidth=1.3)
+    for point in POINTS:
+        offsets = (beats[point] - beats["sample"])[beats[point] != ABSENT]
+        if len(offsets) >= MIN_MEASURED_FRACTION * len(beats):
+            at = before + round(float(np.median(offsets)))
+            if 0 <= at < len(times):
+                plot.mark(axes, point, times[at : at + 1], middle[at : at + 1], size=1.6)
+    return figure, len(beats)
+
+
+def trend(channel: Channel, rows: Rows, rr_ms: Floats) -> Figure | None:
+    """Each beat's rate and its running mean; over many beats, each bin's range and mean."""
+    if np.isnan(rr_ms).all():
+        return None
+    duration = channel.length / channel.fs
+    unit, seconds = ("h", 3600) if duration > 7200 else ("min", 60) if duration > 180 else ("s", 1)
+    times = rows["sample"] / channel.fs / seconds
+    rates = rhythm.MS_PER_MINUTE / rr_ms
+    figure, axes = _chart(unit, "beats a minute")
+    if len(rates) <= _MAX_TREND_POINTS:
+        axes.plot(times, rates, ".", color=_TREND_COLOUR, alpha=0.45, markersize=4)
+        line = rhythm.MS_PER_MINUTE / rhythm.averaged(rr_ms)
+    else:
+        count = min(len(rates) // rhythm.AVERAGED_BEATS, _MAX_TREND_POINTS)
+        edges = np.linspace(0, duration / seconds, count + 1)
+        bins = np.split(rr_ms, np.searchsorted(times, edges[1:-1]))
+        known = (part[~np.isnan(part)] for part in bins)
+        spread = [(p.max(), p.mean(), p.min()) if len(p) else (np.nan,) * 3 for p in known]
+        slowest, line, fastest = rhythm.MS_PER_MINUTE / np.array(spread).T
+        times = (edges[:-1] + edges[1:]) / 2
+        axes.fill_between(times, slowest, fastest, color=_TREND_COLOUR, alpha=0.2, linewidth=0)
+    axes.plot(times, line, color=_TREND_COLOUR, linewidth=1.2)
+    axes.set(xlim=(0, duration / seconds))
+    axes.set_ylim(max(np.nanmin(rates) - 10, 0), np.nanmax(rates) + 10)
+    axes.grid(color=plot.RULE, linewidth=0.5)
+    return figure
+
+
+def _chart(x_label: str, y_label: str) -> tuple[Figure, Axes]:
+    figure = Figure(_INCHES)
+    axes = figure.add_axes((0.12, 0.13, 0.86, 0.84))
+    plot.style(axes, x_label, y_label, font_points=9)
+    return figure, axes
