@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from liftbeat.errors import LiftbeatError as LiftbeatError
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
+    from liftbeat.measurements import measure as measure
     from liftbeat.streaming import Stream as Stream
     from liftbeat.transform import wavedec as wavedec
     from liftbeat.transform import waverec as waverec
@@ -27,6 +28,7 @@ _HOMES = {
     "detect": "analysis",
     "detect_beats": "analysis",
     "Stream": "streaming",
+    "measure": "measurements",
 }
 __all__ = sorted(_HOMES)
 
