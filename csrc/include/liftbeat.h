@@ -4,6 +4,7 @@
 
 #include "liftbeat/bands.h"
 #include "liftbeat/common.h"
+#include "liftbeat/denoise.h"
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
 

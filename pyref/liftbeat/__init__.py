@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from liftbeat.analysis import delineate as delineate
     from liftbeat.analysis import detect as detect
     from liftbeat.analysis import detect_beats as detect_beats
+    from liftbeat.denoising import denoise as denoise
     from liftbeat.errors import LiftbeatError as LiftbeatError
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "denoise": "denoising",
     "wavedec": "transform",
     "waverec": "transform",
     "LiftbeatError": "errors",

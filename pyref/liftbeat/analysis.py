@@ -81,12 +81,16 @@ def points_of(rows: Rows) -> Rows:
     return rows[list(POINTS)].astype(POINTS_DTYPE)
 
 
+def source_of(signal: Signal, fs: float | None) -> ArrayLike | Channel:
+    if isinstance(signal, Recording) and fs not in (None, signal.fs):
+        raise LiftbeatError(f"the recording is at {signal.fs:g} Hz; pass fs={fs} to read() instead")
+    return signal.channel if isinstance(signal, Recording) else signal
+
+
 def _rows(
     signal: Signal, fs: float | None, waves: bool, method: str, engine: str, options: Options
 ) -> Rows:
-    if isinstance(signal, Recording) and fs not in (None, signal.fs):
-        raise LiftbeatError(f"the recording is at {signal.fs:g} Hz; pass fs={fs} to read() instead")
-    source = signal.channel if isinstance(signal, Recording) else signal
+    source = source_of(signal, fs)
     found = analyse(source, fs, waves=waves, method=method, engine=engine, options=options)
     for warning in found.warnings:
         warnings.warn(warning, stacklevel=3)

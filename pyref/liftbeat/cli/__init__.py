@@ -18,6 +18,7 @@ COMMANDS: list[str] = [
     "verify",
     "profile",
     "score",
+    "denoise",
 ]
 EXIT_BAD_INPUT = 2
 # What a shell reports for a program that the signal ended.

@@ -5,14 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from liftbeat.core._native import ffi, lib
-from liftbeat.errors import LiftbeatError
+from liftbeat.core.status import check
 from liftbeat.reference.fixed import Counts
 from liftbeat.reference.lifting import WAVELETS, Band
-
-
-def check(status: int) -> None:
-    if status != lib.LB_OK:
-        raise LiftbeatError(f"the core returned {ffi.string(ffi.cast('lb_status', status))}")
 
 
 def band_views(interleaved: Band, levels: int) -> list[Band]:

@@ -1,0 +1,168 @@
+/* Values have LB_DENOISE_FRACTION_BITS (8). The filters together gain less than 64, so a sum of two
+ * values is below 2^30. */
+#include "liftbeat/denoise.h"
+
+#include "generated/denoise.h"
+#include "lattice.h"
+#include "tap.h"
+
+#define DENOISE_LOW 1
+#define DENOISE_HIGH (-1)
+
+typedef struct {
+    int32_t *signal, *scratch;
+    const int32_t *packet; /* `signal` before the first split, then one half of `scratch` */
+    uint32_t count, fs_hz;
+    uint32_t period; /* of the extension beyond the ends; 0 for a mirror image */
+} denoise_block;
+
+/* How far in from an end the value lies that stands `beyond` + 1 places outside it. */
+static uint32_t denoise_inward(const denoise_block *block, uint32_t beyond) {
+    if (block->period != 0) {
+        return block->period - 1 - beyond % block->period;
+    }
+    uint32_t folded = beyond % (2 * block->count);
+    return folded < block->count ? folded : 2 * block->count - 1 - folded;
+}
+
+/* The sum of the two values `distance` either side of `at`. */
+static int32_t denoise_pair(const denoise_block *block, uint32_t at, uint32_t distance) {
+    uint32_t count = block->count, after = at + distance;
+    uint32_t before = at >= distance ? at - distance : denoise_inward(block, distance - at - 1);
+    if (after >= count) {
+        after = count - 1 - denoise_inward(block, after - count);
+    }
+    return block->packet[before] + block->packet[after];
+}
+
+static void denoise_split(denoise_block *block, uint32_t spacing, int half) {
+    static const int16_t taps_q15[] = LB_DENOISE_HALF_BAND_Q15;
+    const size_t count = (size_t)block->count, taps = sizeof taps_q15 / sizeof taps_q15[0];
+    const int32_t *in = block->packet;
+    int32_t *out = in == block->scratch ? block->scratch + count : block->scratch;
+    for (size_t at = 0; at < count; at++) {
+        out[at] = lb_round_shift(in[at], 1);
+    }
+    for (size_t tap = 0; tap < taps; tap++) {
+        uint32_t distance = (uint32_t)(2 * tap + 1) * spacing;
+        size_t edge = 2 * distance < count ? (size_t)distance : count;
+        size_t far_edge = edge < count ? count - edge : count;
+        for (size_t at = edge; at < far_edge; at++) {
+            out[at] = lb_lift(out[at], in[at - edge] + in[at + edge], taps_q15[tap], half);
+        }
+        for (size_t at = 0; at < count; at = at + 1 == edge ? far_edge : at + 1) {
+            int32_t pair = denoise_pair(block, (uint32_t)at, distance);
+            out[at] = lb_lift(out[at], pair, taps_q15[tap], half);
+        }
+    }
+    block->packet = out;
+}
+
+static uint32_t denoise_widest_spacing(const denoise_block *block, uint32_t millihz) {
+    return millihz != 0 ? block->fs_hz * 250 / millihz : 0;
+}
+
+static void denoise_low_path(denoise_block *block, uint32_t millihz) {
+    block->packet = block->signal;
+    block->period = 0;
+    for (uint32_t spacing = 1; spacing <= denoise_widest_spacing(block, millihz); spacing *= 2) {
+        denoise_split(block, spacing, DENOISE_LOW);
+    }
+}
+
+/* The half that holds the mains, or 0 if the split would cut close to it. */
+static int denoise_half_with(uint32_t fs_hz, uint32_t mains_hz, uint32_t spacing) {
+    int32_t fs = (int32_t)fs_hz, step = (int32_t)(mains_hz * spacing % fs_hz);
+    int32_t beyond_cut = 4 * lb_min(step, fs - step) - fs;
+    if (lb_abs(beyond_cut) * (spacing == 1 ? 3 : 2) < fs) {
+        return 0;
+    }
+    return beyond_cut > 0 ? DENOISE_HIGH : DENOISE_LOW;
+}
+
+/* The search ends, because a multiple of the rate always spares the mains. */
+static uint32_t denoise_next_spacing(uint32_t fs_hz, uint32_t mains_hz, uint32_t last) {
+    uint32_t ideal = last != 0 ? 2 * last : 1;
+    for (uint32_t away = 0;; away++) {
+        if (away < ideal - last && denoise_half_with(fs_hz, mains_hz, ideal - away) != 0) {
+            return ideal - away;
+        }
+        if (denoise_half_with(fs_hz, mains_hz, ideal + away) != 0) {
+            return ideal + away;
+        }
+    }
+}
+
+static void denoise_drop_packet(denoise_block *block) {
+    for (size_t at = 0, count = (size_t)block->count; at < count; at++) {
+        block->signal[at] -= block->packet[at];
+    }
+}
+
+static void denoise_remove_mains(denoise_block *block, uint32_t mains_hz) {
+    uint32_t fs_hz = block->fs_hz, common = LB_DENOISE_MAINS_GCD_HZ;
+    while (fs_hz % common != 0 || LB_DENOISE_MAINS_GCD_HZ % common != 0) {
+        common--;
+    }
+    block->period = fs_hz / common <= block->count ? fs_hz / common : 0;
+    block->packet = block->signal;
+    uint32_t widest = 2 * denoise_widest_spacing(block, LB_DENOISE_PACKET_MILLIHZ), spacing = 0;
+    while ((spacing = denoise_next_spacing(fs_hz, mains_hz, spacing)) <= widest) {
+        denoise_split(block, spacing, denoise_half_with(fs_hz, mains_hz, spacing));
+    }
+    denoise_drop_packet(block);
+}
+
+static void denoise_remove_high(denoise_block *block, uint32_t lowpass_hz) {
+    denoise_low_path(block, lowpass_hz * 1000);
+    for (size_t at = 0, count = (size_t)block->count; at < count; at++) {
+        LB_TAP(LB_DENOISE_STAGE_REMOVE_MAINS, block->signal[at]);
+        block->signal[at] = block->packet[at];
+        LB_TAP(LB_DENOISE_STAGE_REMOVE_HIGH, block->signal[at]);
+    }
+}
+
+static void denoise_remove_baseline(denoise_block *block, uint32_t baseline_millihz) {
+    denoise_low_path(block, baseline_millihz);
+    if (block->packet != block->signal) {
+        denoise_drop_packet(block);
+    }
+}
+
+lb_status lb_denoise(int16_t *samples, size_t count, uint16_t fs_hz,
+                     const lb_denoise_options *options, int32_t *work, size_t work_words) {
+    static const lb_denoise_options defaults = {1, 1, LB_DENOISE_DEFAULT_LOWPASS_HZ,
+                                                LB_DENOISE_DEFAULT_BASELINE_MILLIHZ};
+    options = options != NULL ? options : &defaults;
+    if (fs_hz < LB_MIN_RATE_HZ || fs_hz > LB_MAX_RATE_HZ) {
+        return LB_ERR_RATE;
+    }
+    uint16_t baseline = options->baseline_millihz;
+    uint32_t narrow_count = (uint32_t)count & INT32_MAX;
+    if (narrow_count != count || (baseline != 0 && baseline < LB_DENOISE_MIN_BASELINE_MILLIHZ)) {
+        return LB_ERR_ARGUMENT;
+    }
+    if (work_words / LB_DENOISE_WORDS(1u) < count) {
+        return LB_ERR_MEMORY;
+    }
+    if (count == 0) {
+        return LB_OK;
+    }
+    denoise_block block = {work, work + count, work, narrow_count, fs_hz, 0};
+    for (size_t at = 0; at < count; at++) {
+        work[at] = samples[at] * ((int32_t)1 << LB_DENOISE_FRACTION_BITS);
+    }
+    if (options->mains_50 != 0) {
+        denoise_remove_mains(&block, 50);
+    }
+    if (options->mains_60 != 0) {
+        denoise_remove_mains(&block, 60);
+    }
+    denoise_remove_high(&block, options->lowpass_hz);
+    denoise_remove_baseline(&block, baseline);
+    for (size_t at = 0; at < count; at++) {
+        LB_TAP(LB_DENOISE_STAGE_REMOVE_BASELINE, work[at]);
+        samples[at] = lb_lattice_to_count(work[at], LB_DENOISE_FRACTION_BITS);
+    }
+    return LB_OK;
+}
