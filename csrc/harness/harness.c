@@ -196,7 +196,7 @@ static uint8_t harness_obey(uint8_t command, const uint16_t *words, size_t count
         return harness_subject->feed == NULL ? UNKNOWN
                                              : harness_status(harness_subject->feed(words, count));
     }
-    lb_status status = harness_subject->finish();
+    lb_status status = harness_subject->finish == NULL ? LB_OK : harness_subject->finish();
     if (command == GAP && harness_subject->gap != NULL) {
         harness_subject->gap(words[0] | (uint32_t)words[1] << 16);
     } else {

@@ -16,10 +16,10 @@ typedef struct {
     const char *name;
     lb_status (*open)(const uint16_t *parameters, size_t count);
     lb_harness_push *push;
+    /* The rest may be NULL. */
     lb_status (*finish)(void);
-    void (*gap)(uint32_t missing); /* or NULL */
-    /* Input other than samples, or NULL. */
-    lb_status (*feed)(const uint16_t *words, size_t count);
+    void (*gap)(uint32_t missing);
+    lb_status (*feed)(const uint16_t *words, size_t count); /* input other than samples */
 } lb_harness_subject;
 
 /* Ends with a null pointer. */
@@ -27,6 +27,27 @@ extern const lb_harness_subject *const lb_harness_subjects[];
 
 /* Memory that lasts until the next subject is opened, filled with junk; NULL if there is none. */
 void *lb_harness_allocate(uint32_t bytes);
+
+/* Collects the samples for a function that takes them all at once. */
+typedef struct {
+    int16_t *samples;
+    size_t capacity;
+    size_t count;
+} lb_harness_block;
+
+static inline bool lb_harness_block_open(lb_harness_block *block, uint32_t capacity) {
+    block->samples = (int16_t *)lb_harness_allocate(capacity * 2);
+    block->capacity = (size_t)capacity;
+    block->count = 0;
+    return block->samples != NULL;
+}
+
+static inline void lb_harness_block_append(lb_harness_block *block, const int16_t *samples,
+                                           size_t count) {
+    for (size_t i = 0; i < count && block->count < block->capacity; i++) {
+        block->samples[block->count++] = samples[i];
+    }
+}
 
 /* A row from LB_HARNESS_WAVES_WORDS words: position (low, high), polarity, confidence, offsets. */
 #define LB_HARNESS_WAVES_WORDS (4 + LB_POINT_COUNT)

@@ -25,10 +25,6 @@ static void harness_measure_push(const int16_t *samples, size_t count, bool whol
     }
 }
 
-static lb_status harness_measure_finish(void) {
-    return LB_OK;
-}
-
 static void harness_measure_gap(uint32_t missing) {
     lb_measure_gap(harness_measurer, missing);
 }
@@ -48,5 +44,5 @@ static lb_status harness_measure_feed(const uint16_t *words, size_t count) {
 }
 
 const lb_harness_subject lb_harness_measure = {
-    "measure",           harness_measure_open, harness_measure_push, harness_measure_finish,
+    "measure",           harness_measure_open, harness_measure_push, NULL,
     harness_measure_gap, harness_measure_feed};

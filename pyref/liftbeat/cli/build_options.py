@@ -7,7 +7,7 @@ from typer import Option
 
 from liftbeat.mcu.targets import TARGETS
 
-PART_NAMES = "haar, db4, db6, haar-stream, db4-stream, db6-stream, denoise, measure or vote"
+PART_NAMES = "haar, db4 or db6 (also with -inverse or -stream), bands, denoise, measure or vote"
 
 Target = Annotated[str, Option("--target", metavar="NAME", help=f"One of {', '.join(TARGETS)}.")]
 Cc = Annotated[

@@ -26,18 +26,25 @@ class Case:
     def length(self) -> int:
         return sum(len(counts) for _, counts in self.runs)
 
+    def in_blocks(self, size: int) -> "Case":
+        """The same samples, in runs no longer than this."""
+        runs = [
+            (start + at, counts[at : at + size])
+            for start, counts in self.runs
+            for at in range(0, len(counts), size)
+        ]
+        return Case(self.name, self.fs, tuple(runs))
+
     def pieces(self, longest: int) -> Iterator["Case"]:
         """The same samples, in cases no longer than this."""
         runs: list[tuple[int, Counts]] = []
         room = longest
-        for start, counts in self.runs:
-            for at in range(0, len(counts), longest):
-                part = counts[at : at + longest]
-                if len(part) > room:
-                    yield Case(self.name, self.fs, tuple(runs))
-                    runs, room = [], longest
-                runs.append((start + at, part))
-                room -= len(part)
+        for start, counts in self.in_blocks(longest).runs:
+            if len(counts) > room:
+                yield Case(self.name, self.fs, tuple(runs))
+                runs, room = [], longest
+            runs.append((start, counts))
+            room -= len(counts)
         yield Case(self.name, self.fs, tuple(runs))
 
 

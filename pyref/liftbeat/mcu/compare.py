@@ -1,7 +1,7 @@
 """Finding the first value on which the core and the reference differ."""
 
 import pkgutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 
@@ -25,15 +25,17 @@ class Divergence:
     index: int
     reference: int | None
     core: int | None
-    build: str
+    # Set when the tapped build agreed, and another one did not.
+    build: str | None = None
 
     def describe(self) -> str:
         reference, core = ("nothing" if v is None else v for v in (self.reference, self.core))
+        build = "" if self.build is None else f", only in {self.build}"
         after = "after " if self.reference is None else ""
         where = "" if self.sample is None else f", {after}sample {self.sample}"
         return (
             f"stage {self.stage}{where} (value {self.index}): "
-            f"reference {reference}, core {core} ({self.build})"
+            f"reference {reference}, core {core}{build}"
         )
 
 
@@ -48,7 +50,7 @@ def stage_ids() -> dict[str, int]:
     return ids
 
 
-def _first_difference(name: str, stage: Stage, found: Ints, build: str) -> Divergence | None:
+def _first_difference(name: str, stage: Stage, found: Ints) -> Divergence | None:
     shared = min(len(stage.values), len(found))
     differing = np.flatnonzero(stage.values[:shared] != found[:shared])
     if len(differing) == 0 and len(stage.values) == len(found):
@@ -56,18 +58,17 @@ def _first_difference(name: str, stage: Stage, found: Ints, build: str) -> Diver
     index = int(differing[0]) if len(differing) else shared
     sample = int(stage.samples[min(index, len(stage.samples) - 1)]) if len(stage.samples) else None
     reference, core = (int(v[index]) if index < len(v) else None for v in (stage.values, found))
-    return Divergence(name, sample, index, reference, core, build)
+    return Divergence(name, sample, index, reference, core)
 
 
-def compare_output(expected: Expected, found: Ints, build: str) -> Divergence | None:
-    first = _first_difference("output", expected.output, found, build)
+def compare_output(expected: Expected, found: Ints, build: str | None = None) -> Divergence | None:
+    first = _first_difference("output", expected.output, found)
     if first is None:
         return None
-    name = f"output {expected.name_of(first.index)}"
-    return Divergence(name, first.sample, first.index, first.reference, first.core, build)
+    return replace(first, stage=f"output {expected.name_of(first.index)}", build=build)
 
 
-def compare_records(expected: Expected, records: Records, build: str) -> Divergence | None:
+def compare_records(expected: Expected, records: Records, output: Ints) -> Divergence | None:
     """Of all the stages and the output, the wrong value that the core wrote first: the cause."""
     tags = np.ascontiguousarray(records["tag"])
     names = {tag: name for name, tag in stage_ids().items()}
@@ -77,12 +78,12 @@ def compare_records(expected: Expected, records: Records, build: str) -> Diverge
     found = []
     for tag in dict.fromkeys([*wanted, *seen, Tag.OUTPUT]):
         places = np.flatnonzero(tags == tag)
-        values = records["value"][places]
         if tag == Tag.OUTPUT:
-            first = compare_output(expected, values, build)
+            first = compare_output(expected, output)
         else:
             name = names.get(tag, f"number {tag}")
-            first = _first_difference(name, expected.stages.get(name, _NO_STAGE), values, build)
+            values = records["value"][places]
+            first = _first_difference(name, expected.stages.get(name, _NO_STAGE), values)
         if first is not None:
             found.append((places[first.index] if first.index < len(places) else len(tags), first))
     return min(found, key=lambda pair: pair[0])[1] if found else None

@@ -29,13 +29,12 @@ ENTRY = np.dtype(
 )
 
 # The first two follow emulator/unicorn.ld. Unmapped space between regions catches stray pointers.
-# RAM lies where a Cortex-M cannot execute, because Unicorn's stores elsewhere are far slower.
 _FLASH, _FLASH_END = 0x1000, 0x100000
-_RAM, _RAM_BYTES = 0x40000000, 0x100000
-_STACK, _STACK_BYTES = 0x40200000, 0x10000
-_MEMORY = 0x41000000
-_REQUESTS = 0x50000000
-_REPLIES, _MAX_REPLY_BYTES = 0xA0000000, 0x3F000000
+_RAM, _RAM_BYTES = 0x20000000, 0x100000
+_STACK, _STACK_BYTES = 0x20200000, 0x10000
+_MEMORY = 0x21000000
+_REQUESTS = 0x30000000
+_REPLIES, _MAX_REPLY_BYTES = 0x40000000, 0x3F000000
 _RETURN = _FLASH_END - 16
 _PAGE_BYTES = 0x1000
 
@@ -88,12 +87,21 @@ class Unicorn(Emulator):
             engine.ctl_set_cpu_model(self._model)
         else:
             engine = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
+        engine.ctl_set_tlb_mode(unicorn.UC_TLB_VIRTUAL)
+        engine.hook_add(unicorn.UC_HOOK_TLB_FILL, self._describe_page)
         engine.mem_map(_FLASH, _FLASH_END - _FLASH, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         for address, size in (_RAM, _RAM_BYTES), (_STACK, _STACK_BYTES), (_MEMORY, MEMORY_BYTES):
             self._map(engine, address, size)
         for address, content in self.image.contents():
             engine.mem_write(address, content)
         return engine
+
+    def _describe_page(self, engine: Any, address: int, access: int, page: Any, _: None) -> bool:
+        """Stores are seven times faster once Unicorn knows that a page holds no code."""
+        unicorn = self._unicorn
+        other = unicorn.UC_PROT_EXEC if address < _FLASH_END else unicorn.UC_PROT_WRITE
+        page.paddr, page.perms = address, unicorn.UC_PROT_READ | other
+        return True
 
     def _map(self, engine: Any, address: int, size: int) -> None:
         access = self._unicorn.UC_PROT_READ | self._unicorn.UC_PROT_WRITE

@@ -10,7 +10,7 @@ from liftbeat.mcu.cases import Case
 from liftbeat.mcu.emulators import Readings, emulator
 from liftbeat.mcu.image import Image
 from liftbeat.mcu.protocol import Records, Tag
-from liftbeat.mcu.subjects import Subject
+from liftbeat.mcu.subjects.base import BlockSubject, Subject
 from liftbeat.mcu.toolchain import Toolchain
 
 AVR_CLOCK_HZ = 16_000_000
@@ -67,14 +67,16 @@ def profile(
         raise LiftbeatError("profile measures a microcontroller; choose one with --target")
     if case.length == 0:
         raise LiftbeatError(f"{case.name} has no samples to profile")
+    subject = subject.for_profile()
     functions = subject.functions(block=block is not None)
     footprint = Image(toolchain.footprint(functions))
     device = emulator(toolchain, [subject.part], tapped=False)
-    if block is not None and not 1 <= block <= device.hello.request_words:
-        raise LiftbeatError(
-            f"--block takes 1 to {device.hello.request_words} on {toolchain.target}, not {block}"
-        )
-    case = next(iter(subject.pieces(case, device.hello.memory_bytes)))
+    longest = case.length if isinstance(subject, BlockSubject) else device.hello.request_words
+    if block is not None and not 1 <= block <= longest:
+        raise LiftbeatError(f"--block takes 1 to {longest} here, not {block}")
+    if isinstance(subject, BlockSubject):
+        block = block or subject.default_block
+        case = case.in_blocks(block)
     device.metered = functions
     records = device.run(subject.part, subject.steps(case), [block] if block else [])
     readings = device.readings
@@ -99,7 +101,7 @@ def profile(
         seconds=round(seconds, 3),
         block=block,
         flash_bytes=footprint.flash_bytes,
-        ram_bytes=int(protocol.values(records, Tag.INFO)[0]) + footprint.static_ram_bytes,
+        ram_bytes=int(protocol.values(records, Tag.INFO).max()) + footprint.static_ram_bytes,
         stack_bytes=_worst(readings, functions, "stack_bytes"),
         instructions_per_second=round(_total(readings, functions, "instructions") / seconds),
         worst_call_instructions=_worst(readings, running, "worst_instructions"),

@@ -11,11 +11,11 @@ from liftbeat.mcu.cases import Case, single
 from liftbeat.mcu.compare import Divergence, compare_output, compare_records
 from liftbeat.mcu.device import BuiltIn, Device, Program
 from liftbeat.mcu.emulators import emulator
-from liftbeat.mcu.protocol import Tag
+from liftbeat.mcu.protocol import Records, Tag
 from liftbeat.mcu.subjects import Subject, method_subjects
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.methods import DEFAULT_METHOD
-from liftbeat.reference.fixed import Counts
+from liftbeat.reference.fixed import Counts, Ints
 
 # Sizes that the block call is given in turn. A device cuts them down to its longest request.
 _BLOCKS = (1, 2, 5, 16, 61, 250, 1021, 4096)
@@ -125,18 +125,22 @@ def _check_piece(
     subject: Subject, case: Case, tapped: Device, untapped: Device | None
 ) -> tuple[int, int, Divergence | None]:
     """The number of stages and of values compared, and the first difference."""
+
+    def output_of(records: Records) -> Ints:
+        return subject.arrange(case, protocol.values(records, Tag.OUTPUT))
+
     steps = list(subject.steps(case))
     records = tapped.run(subject.part, steps)
     expected = subject.expect(case)
     if not tapped.hello.tapped:
         expected = replace(expected, stages={})
-    first = compare_records(expected, records, "one sample a call")
-    if first is None and untapped is None:
-        first = compare_output(expected, subject.shipped(case), "liftbeat.core")
-    elif first is None and untapped is not None:
-        output = protocol.values(untapped.run(subject.part, steps, _BLOCKS), Tag.OUTPUT)
-        build = "blocks" if untapped is tapped else "untapped build, blocks"
+    first = compare_records(expected, records, output_of(records))
+    if first is None and untapped is not None:
+        output = output_of(untapped.run(subject.part, steps, _BLOCKS))
+        build = "block calls" if untapped is tapped else "block calls of the untapped build"
         first = compare_output(expected, output, build)
+    elif first is None and (shipped := subject.shipped(case)) is not None:
+        first = compare_output(expected, shipped, "liftbeat.core")
     sizes = [len(stage.values) for stage in expected.stages.values()]
     return sum(size > 0 for size in sizes), sum(sizes) + len(expected.output.values), first
 

@@ -6,10 +6,13 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.sources import Sources
 from liftbeat.mcu.subjects.base import Subject as Subject
 from liftbeat.mcu.subjects.streams import Measurements, Stream
+from liftbeat.mcu.subjects.transforms import Bands, Forward, Inverse, Streaming
+from liftbeat.reference.lifting import WAVELETS
 from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 
 ALL = "all"
-_PARTS: dict[str, Subject] = {}
+_TRANSFORMS = [form(wavelet) for wavelet in WAVELETS for form in (Forward, Inverse, Streaming)]
+_PARTS: dict[str, Subject] = {part.name: part for part in [*_TRANSFORMS, Bands()]}
 
 
 def _waves_stream(method: str) -> Stream:
@@ -38,10 +41,11 @@ def _part(name: str, method: str) -> Subject:
 def choose_subjects(
     methods: Sequence[str] = (), parts: Sequence[str] = (), *, delineate: bool = False
 ) -> list[Subject]:
-    """What verify's options name."""
+    """What verify's options name. A wavelet stands for all three forms of its transform."""
     subjects: list[Subject] = []
     for name in parts:
         subjects += _PARTS.values() if name == ALL else [_part(name, DEFAULT_METHOD)]
+        subjects += [form for form in _TRANSFORMS if form.wavelet == name]
     for name in methods or [DEFAULT_METHOD] * delineate:
         for method in METHODS if name == ALL else [name]:
             beats_only = name == ALL and METHODS[method].waves_stream is None
@@ -56,7 +60,7 @@ def default_subjects(sources: Sources) -> list[Subject]:
         detectors = [DEFAULT_METHOD]
     transforms = [
         subject
-        for subject in _PARTS.values()
+        for subject in _TRANSFORMS
         if all(name in sources.interface for name in subject.functions(block=False))
     ]
     return [*transforms, *choose_subjects(detectors)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from liftbeat.mcu.cases import COUNTER_RANGE, Case
 from liftbeat.mcu.device import Step
@@ -14,6 +15,8 @@ from liftbeat.reference.rows import Stage, Trace
 
 # Bounds the memory that the reference and the taps take: 97 minutes at 360 Hz.
 LONGEST_CASE = 1 << 21
+# For the harness's alignment, and a sanitizer's fences.
+_SPARE_BYTES = 256
 
 
 @dataclass(frozen=True)
@@ -47,15 +50,42 @@ class Subject(ABC):
     @abstractmethod
     def expect(self, case: Case) -> Expected: ...
 
-    @abstractmethod
-    def shipped(self, case: Case) -> Ints:
-        """The output of `liftbeat.core`: the host's untapped build, with its fast paths."""
+    def arrange(self, case: Case, output: Ints) -> Ints:
+        """The harness's output, in the order of the expected one."""
+        return output
+
+    def shipped(self, case: Case) -> Ints | None:
+        """The output of `liftbeat.core`, with its fast paths, if it offers this subject."""
+        return None
+
+    def for_profile(self) -> "Subject":
+        """The subject with one setting, where verify tries several."""
+        return self
 
     def pieces(self, case: Case, memory_bytes: int) -> Iterable[Case]:
         """The case, cut to what one run can take on a device with this much free memory."""
         if case.length == 0:
             return []
         return [case] if case.length <= LONGEST_CASE else case.pieces(LONGEST_CASE)
+
+
+class BlockSubject(Subject):
+    """A function that takes a whole block in the caller's memory. Each run is one block."""
+
+    bytes_per_sample: int
+    default_block = 128
+
+    def pieces(self, case: Case, memory_bytes: int) -> Iterable[Case]:
+        longest = max((memory_bytes - _SPARE_BYTES) // self.bytes_per_sample, 1)
+        if all(len(counts) <= longest for _, counts in case.runs):
+            return super().pieces(case, memory_bytes)
+        return super().pieces(case.in_blocks(longest), memory_bytes)
+
+
+def in_sections(sections: Iterable[tuple[str, NDArray[np.integer], Ints]]) -> Expected:
+    """An output without stages, from the name, values and samples of each of its sections."""
+    names, values, samples = zip(*sections, strict=True)
+    return Expected({}, Stage(joined(values), joined(samples)), names, list(map(len, values)))
 
 
 def halves(number: int) -> list[int]:
@@ -80,7 +110,7 @@ def gap_steps(missing: int | None) -> list[Step]:
     return [] if missing is None else [(Command.GAP, halves(missing))]
 
 
-def joined(parts: Iterable[Ints]) -> Ints:
+def joined(parts: Iterable[NDArray[np.integer]]) -> Ints:
     return np.concatenate([np.zeros(0, np.int64), *parts], dtype=np.int64)
 
 
