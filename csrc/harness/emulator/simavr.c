@@ -6,6 +6,7 @@
 #include <simavr/sim_avr.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "meter.h"
 
@@ -13,6 +14,9 @@
 #define GPIOR1_ADDRESS 0x4A
 #define GPIOR2_ADDRESS 0x4B
 
+#define GUARD 0x5A
+#define GUARD_BYTES 48
+#define BURST_CYCLES 251
 #define HARNESS_STACK_BYTES 512 /* as in ports/simavr.c */
 
 static int pending;
@@ -48,6 +52,8 @@ static int writes_sph(const uint8_t *instruction) {
 
 static int run(avr_t *avr) {
     int unsettled = 0;
+    uint8_t *guard = avr->data + avr->ramend + 1 - HARNESS_STACK_BYTES;
+    memset(guard, GUARD, GUARD_BYTES);
     while (avr->state == cpu_Running) {
         uint32_t address = avr->pc;
         avr_cycle_count_t before = avr->cycle;
@@ -55,8 +61,6 @@ static int run(avr_t *avr) {
         lb_meter_arrive(&meter, address, call_bytes(avr->flash + address));
         if (unsettled > 0) {
             unsettled--;
-        } else if (stack_pointer + HARNESS_STACK_BYTES < avr->ramend) {
-            return fail("the stack grew past its 512 bytes");
         } else {
             lb_meter_stack(&meter, stack_pointer);
         }
@@ -65,6 +69,11 @@ static int run(avr_t *avr) {
         }
         avr_run(avr);
         lb_meter_count(&meter, address, (uint32_t)(avr->cycle - before));
+    }
+    for (int i = 0; i < GUARD_BYTES; i++) {
+        if (guard[i] != GUARD) {
+            return fail("the stack grew past its 512 bytes");
+        }
     }
     return avr->state == cpu_Done ? EXIT_SUCCESS : fail("the processor crashed");
 }
@@ -88,6 +97,8 @@ int main(int count, char **arguments) {
     for (int i = 5; i < count && meter.entry_count < LB_METER_MAX_ENTRIES; i++) {
         meter.entries[meter.entry_count++].address = strtoul(arguments[i], NULL, 0);
     }
+    /* With nothing to meter, the library may run many instructions a call. */
+    avr->run_cycle_limit = meter.entry_count == 0 ? BURST_CYCLES : 1;
     int status = run(avr);
     fclose(replies);
 

@@ -42,5 +42,9 @@ static void harness_lifting_gap(uint32_t missing) {
     (void)missing;
 }
 
-const lb_harness_subject lb_harness_lifting = {
-    "lifting", harness_lifting_open, harness_lifting_push, harness_lifting_finish, harness_lifting_gap, NULL};
+const lb_harness_subject lb_harness_lifting = {"lifting",
+                                               harness_lifting_open,
+                                               harness_lifting_push,
+                                               harness_lifting_finish,
+                                               harness_lifting_gap,
+                                               NULL};

@@ -44,5 +44,5 @@ static lb_status harness_measure_feed(const uint16_t *words, size_t count) {
 }
 
 const lb_harness_subject lb_harness_measure = {
-    "measure",           harness_measure_open, harness_measure_push, NULL,
-    harness_measure_gap, harness_measure_feed};
+    "measure", harness_measure_open, harness_measure_push,
+    NULL,      harness_measure_gap,  harness_measure_feed};

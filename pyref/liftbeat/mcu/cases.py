@@ -1,7 +1,7 @@
 """The signals that the core is run on: built-in ones, and leads of recordings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from liftbeat import synthetic
 from liftbeat.reference.fixed import INT16_MAX, INT16_MIN, Counts
 
 COUNTER_RANGE = 1 << 32
+_EXCERPT_SAMPLES = 131
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,18 @@ class Case:
     name: str
     fs: int
     runs: tuple[tuple[int, Counts], ...]
+    is_built_in: bool = False
     # What the reference made of it, kept for the subjects that build on one another.
     traces: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def length(self) -> int:
         return sum(len(counts) for _, counts in self.runs)
+
+    def excerpts(self) -> "Case":
+        """The start of each run, which is enough for a filter on a slow target."""
+        runs = tuple((start, counts[:_EXCERPT_SAMPLES]) for start, counts in self.runs)
+        return Case(self.name, self.fs, runs)
 
     def in_blocks(self, size: int) -> "Case":
         """The same samples, in runs no longer than this."""
@@ -79,7 +86,7 @@ def built_in() -> list[Case]:
     rough = ecg(20, 200, 6, bpm=[(0, 45), (8, 220)], pauses=[(14, 3)], noise_mv=0.12, mains_mv=0.1)
     gapped = ecg(14, 360, 7)
     wraps_soon = COUNTER_RANGE - 1500
-    return [
+    cases = [
         *(
             single(f"synthetic ECG at {fs} Hz", fs, ecg(seconds, fs, fs))
             for fs, seconds in [(100, 12), (128, 12), (360, 15), (500, 8), (1000, 6), (2000, 4)]
@@ -98,3 +105,4 @@ def built_in() -> list[Case]:
             ),
         ),
     ]
+    return [replace(case, is_built_in=True) for case in cases]

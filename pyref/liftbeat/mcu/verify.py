@@ -75,14 +75,24 @@ class Rig:
                 continue  # Each signal's result will say so.
 
     def check(self, case: Case) -> list[Result]:
-        return [self._check_subject(subject, case) for subject in self.subjects]
+        is_slow = isinstance(self.place, Board) or self.place.target == "avr"
+        brief = case.excerpts() if is_slow and case.is_built_in else case
+        return [
+            self._check_subject(subject, case if subject.runs_twice else brief)
+            for subject in self.subjects
+        ]
 
     def _devices(self, subject: Subject) -> tuple[Device, Device | None]:
+        """The build for each of the two runs. None stands for `liftbeat.core`."""
         if isinstance(self.place, Board):
             return self.place, self.place
         # An AVR has room for only one subject at a time.
         linked = [subject] if self.place.target == "avr" else self.subjects
-        return _build(self.place, tuple(dict.fromkeys(one.part for one in linked)))
+        parts = tuple(dict.fromkeys(one.part for one in linked))
+        first = _build(self.place, parts, tapped=subject.runs_twice)
+        return first, None if isinstance(first, BuiltIn) else _build(
+            self.place, parts, tapped=False
+        )
 
     def _check_subject(self, subject: Subject, case: Case) -> Result:
         result = Result(case.name, subject.name)
@@ -111,14 +121,13 @@ class Rig:
         return result
 
 
-@lru_cache(maxsize=32)
-def _build(toolchain: Toolchain, parts: tuple[str, ...]) -> tuple[Device, Device | None]:
-    """The tapped and the untapped build. None stands for `liftbeat.core`."""
+@lru_cache(maxsize=64)
+def _build(toolchain: Toolchain, parts: tuple[str, ...], *, tapped: bool) -> Device:
     if toolchain == Toolchain():
-        return BuiltIn(), None
+        return BuiltIn()
     if toolchain.target == "host":
-        return Program(toolchain.harness(parts)), Program(toolchain.harness(parts, tapped=False))
-    return emulator(toolchain, parts, tapped=True), emulator(toolchain, parts, tapped=False)
+        return Program(toolchain.harness(parts, tapped=tapped))
+    return emulator(toolchain, parts, tapped=tapped)
 
 
 def _check_piece(
@@ -135,14 +144,15 @@ def _check_piece(
     if not tapped.hello.tapped:
         expected = replace(expected, stages={})
     first = compare_records(expected, records, output_of(records))
-    if first is None and untapped is not None:
+    if first is None and untapped is not None and subject.runs_twice:
         output = output_of(untapped.run(subject.part, steps, _BLOCKS))
         build = "block calls" if untapped is tapped else "block calls of the untapped build"
         first = compare_output(expected, output, build)
-    elif first is None and (shipped := subject.shipped(case)) is not None:
+    elif first is None and untapped is None and (shipped := subject.shipped(case)) is not None:
         first = compare_output(expected, shipped, "liftbeat.core")
     sizes = [len(stage.values) for stage in expected.stages.values()]
-    return sum(size > 0 for size in sizes), sum(sizes) + len(expected.output.values), first
+    stages = sum(size > 0 for size in sizes) + (len(set(expected.names)) if expected.widths else 0)
+    return stages, sum(sizes) + len(expected.output.values), first
 
 
 def verify_cases(

@@ -7,8 +7,8 @@ from liftbeat.mcu.sources import Sources
 from liftbeat.mcu.subjects.base import Subject as Subject
 from liftbeat.mcu.subjects.streams import Measurements, Stream
 from liftbeat.mcu.subjects.transforms import Bands, Forward, Inverse, Streaming
-from liftbeat.reference.lifting import WAVELETS
 from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
+from liftbeat.reference.lifting import WAVELETS
 
 ALL = "all"
 _TRANSFORMS = [form(wavelet) for wavelet in WAVELETS for form in (Forward, Inverse, Streaming)]

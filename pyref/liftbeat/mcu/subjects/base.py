@@ -38,6 +38,8 @@ class Subject(ABC):
 
     name: str
     part: str
+    # Without taps or a second way to push, a second run could show nothing new.
+    runs_twice = True
 
     @abstractmethod
     def functions(self, *, block: bool) -> list[str]:
