@@ -12,18 +12,6 @@ FORMAT = 1
 _LISTED_PER_SUBJECT = 5
 
 
-def table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> list[str]:
-    """Lines of columns, aligned to the right except those in `left`."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        "  ".join(
-            cell.ljust(width) if column in left else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-
-
 @dataclass(frozen=True)
 class Verdict:
     """`errors` are the inputs that could not be read, and any failure of a device's link.

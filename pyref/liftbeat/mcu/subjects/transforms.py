@@ -70,10 +70,11 @@ class Forward(_Transform, BlockSubject):
         for levels, _, counts in self.jobs(case):
             wavelet = WAVELETS.index(self.wavelet)
             yield Command.OPEN, [wavelet, levels, *halves(len(counts)), self.inverts]
-            yield from [(Command.PUSH, counts), (Command.FINISH, ())]
+            yield Command.PUSH, counts
+            yield Command.FINISH, ()
 
     def arrange(self, case: Case, output: Ints) -> Ints:
-        parts = []
+        parts: list[Band] = []
         for levels, _, counts in self.jobs(case):
             interleaved, output = output[: len(counts)].astype(np.int32), output[len(counts) :]
             parts += reversed(core_lifting.band_views(interleaved, levels))
@@ -123,7 +124,8 @@ class Streaming(_Transform):
         for levels in self.depths:
             yield Command.OPEN, [WAVELETS.index(self.wavelet), levels]
             for _, counts in case.runs:
-                yield from [(Command.PUSH, counts), (Command.GAP, halves(0))]
+                yield Command.PUSH, counts
+                yield Command.GAP, halves(0)
 
     def arrange(self, case: Case, output: Ints) -> Ints:
         parts = []
