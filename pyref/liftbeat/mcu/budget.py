@@ -9,23 +9,23 @@ from typing import Any
 
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.profile import Profile
-from liftbeat.mcu.verdict import table
+from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
 
 FORMAT = 1
-# Each figure that a budget can limit, with its label and unit.
+# Each figure that a budget can limit, with its label.
 FIGURES = {
-    "flash_bytes": ("Flash", "B"),
-    "ram_bytes": ("RAM", "B, state and static data"),
-    "stack_bytes": ("Stack", "B"),
-    "instructions_per_second": ("Instructions", "per second of ECG"),
-    "worst_call_instructions": ("Worst call", "instructions"),
-    "init_instructions": ("Init", "instructions"),
-    "cycles_per_second": ("Cycles", "per second of ECG"),
-    "worst_call_cycles": ("Worst call", "cycles"),
-    "load_percent": ("Load", "% at 16 MHz"),
-    "delay_median_ms": ("Delay, median", "ms"),
-    "delay_p99_ms": ("Delay, p99", "ms"),
+    "flash_bytes": "Flash, B",
+    "ram_bytes": "RAM (state and static data), B",
+    "stack_bytes": "Stack, B",
+    "instructions_per_second": "Instructions per second of ECG",
+    "worst_call_instructions": "Worst call, instructions",
+    "init_instructions": "Init, instructions",
+    "cycles_per_second": "Cycles per second of ECG",
+    "worst_call_cycles": "Worst call, cycles",
+    "load_percent": "Load at 16 MHz, %",
+    "delay_median_ms": "Median delay, ms",
+    "delay_p99_ms": "99th percentile of delay, ms",
 }
 _SELECTORS = ("target", "subject", "fs", "block")
 _SETTINGS = (*_SELECTORS, "signal", "seconds", "compiler", "cflags")
@@ -129,46 +129,52 @@ def as_json(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] 
         document |= {"limits": limits, "over_budget": excesses(profile, limits)}
     if earlier is not None:
         document["changes"] = _changes(profile, earlier)
-    return json.dumps(document, indent=2)
+    return json_text(document)
 
 
 def as_text(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] | None) -> str:
     calls = "one sample" if profile.block is None else f"{profile.block} samples"
-    changes = {} if earlier is None else _changes(profile, earlier)
-    figures = [
-        (
-            label,
-            f"{getattr(profile, key):,}",
-            unit,
-            f"{changes[key]:+,}" if key in changes else "",
-            f"limit {limits[key]:,}" if key in limits else "",
-        )
-        for key, (label, unit) in FIGURES.items()
-        if getattr(profile, key) is not None
-    ]
     build = f"{profile.compiler} -O2 {profile.cflags}".strip()
     lines = [
         f"{profile.subject} on {profile.target}, emulated; {build}",
         f"{profile.signal}, {profile.seconds:g} s at {profile.fs} Hz, {calls} a call",
-        "",
-        *table(figures, left=(0, 2, 4)),
-        "",
-        *table(_function_rows(profile, earlier)),
+    ]
+    parts = [
+        "\n".join(map(printable, lines)),
+        _figure_table(profile, limits, earlier).text(),
+        _function_table(profile, earlier).text(),
     ]
     if limits:
-        verdicts = [f"FAIL: {line}" for line in excesses(profile, limits)]
-        lines += ["", *(verdicts or ["PASS: within the budget."])]
-    return "\n".join(map(printable, lines))
+        failures = "\n".join(f"FAIL: {line}" for line in excesses(profile, limits))
+        parts.append(failures or "PASS: within the budget.")
+    return "\n\n".join(parts)
 
 
-def _function_rows(profile: Profile, earlier: dict[str, Any] | None) -> list[list[str]]:
+def _figure_table(
+    profile: Profile, limits: dict[str, float], earlier: dict[str, Any] | None
+) -> Table:
+    measured = {key: getattr(profile, key) for key in FIGURES}
+    columns = {"Measured": (measured, ",")}
+    if earlier is not None:
+        columns["Change"] = _changes(profile, earlier), "+,"
+    if limits:
+        columns["Limit"] = limits, ","
+    rows = [
+        [label, *(format(of[key], style) if key in of else "" for of, style in columns.values())]
+        for key, label in FIGURES.items()
+        if measured[key] is not None
+    ]
+    return Table("", ["Cost", *columns], rows)
+
+
+def _function_table(profile: Profile, earlier: dict[str, Any] | None) -> Table:
     before = {} if earlier is None else earlier["functions"]
-    change = [] if earlier is None else ["change"]
-    rows = [["Function", "Flash, B", *change, "Instructions/s", *change]]
+    change = [] if earlier is None else ["Change"]
+    rows = []
     for name in profile.functions | before:
         rows.append([name])
         for key in _FUNCTION_FIGURES:
             now = profile.functions.get(name, {}).get(key, 0)
             difference = now - before.get(name, {}).get(key, 0)
             rows[-1] += [f"{now:,}", *[f"{difference:+,}" if difference else ""] * len(change)]
-    return rows
+    return Table("", ["Function", "Flash, B", *change, "Instructions/s", *change], rows)

@@ -1,14 +1,15 @@
 """verify's results as text, JSON and JUnit XML, and as one verdict."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from xml.etree import ElementTree
 
 from liftbeat.mcu.verify import Result
+from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
 
 FORMAT = 1
+_HEADER = ("Subject", "Signals", "Samples", "Stages", "Values", "Result")
 _LISTED_PER_SUBJECT = 5
 
 
@@ -49,9 +50,7 @@ class Verdict:
         return reasons[0] if reasons else "there was nothing to compare"
 
     def as_text(self) -> str:
-        rows: list[tuple[str, ...]] = [
-            ("subject", "signals", "samples", "stages", "values", "result")
-        ]
+        rows = []
         notes = []
         for subject in dict.fromkeys(result.subject for result in self.results):
             own = [result for result in self.results if result.subject == subject]
@@ -70,8 +69,8 @@ class Verdict:
                 sum(r.values for r in own),
             )
             rows.append((subject, *(f"{count:,}" for count in counts), ", ".join(words)))
-        lines = [*table(rows, left=(0, 5)), *notes] if self.results else []
-        return "\n".join(map(printable, [*lines, self._conclusion()]))
+        table = [Table("", _HEADER, rows, text_columns=(0, 5)).text(), ""] if rows else []
+        return "\n".join([*table, *map(printable, [*notes, self._conclusion()])])
 
     def _conclusion(self) -> str:
         place = f"{self.target} ({self.compiler})" if self.compiler else self.target
@@ -94,7 +93,7 @@ class Verdict:
             "results": [asdict(result) for result in self.results],
             "errors": list(self.errors),
         }
-        return json.dumps(document, indent=2)
+        return json_text(document)
 
     def as_junit(self) -> str:
         suite = ElementTree.Element("testsuite", name=printable(f"liftbeat verify {self.target}"))
