@@ -7,5 +7,6 @@
 #include "liftbeat/denoise.h"
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
+#include "liftbeat/vote.h"
 
 #endif

@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from liftbeat.streaming import Stream as Stream
     from liftbeat.transform import wavedec as wavedec
     from liftbeat.transform import waverec as waverec
+    from liftbeat.voting import vote as vote
 
 __version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "vote": "voting",
     "denoise": "denoising",
     "wavedec": "transform",
     "waverec": "transform",

@@ -3,11 +3,11 @@
 import numpy as np
 
 from liftbeat.core._native import ffi, lib
-from liftbeat.core.stream import C_WAVES
+from liftbeat.core.rows import to_core
 from liftbeat.errors import LiftbeatError
 from liftbeat.reference.fixed import Counts
 from liftbeat.reference.measure import MEASURED_DTYPE
-from liftbeat.reference.rows import ABSENT, POINTS, Rows
+from liftbeat.reference.rows import Rows
 
 
 def run(counts: Counts, fs: int, waves: Rows) -> Rows:
@@ -16,10 +16,7 @@ def run(counts: Counts, fs: int, waves: Rows) -> Rows:
     history = ffi.new("int16_t[]", lib.LB_HOST_MEASURE_HISTORY)
     if lib.lb_measure_init(state, fs, history, len(history)) != lib.LB_OK:
         raise LiftbeatError(f"lb_measure_init refused {fs} Hz")
-    rows = np.zeros(len(waves), C_WAVES)
-    rows["beat"]["sample"] = waves["sample"]
-    for point, offset in zip(POINTS, rows["offset"].T, strict=True):
-        offset[:] = np.where(waves[point] == ABSENT, lib.LB_ABSENT, waves[point] - waves["sample"])
+    rows = to_core(waves)
     measured = np.empty(len(waves), MEASURED_DTYPE)
     lib.lb_host_measure_run(
         state,

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from liftbeat.core._native import ffi, lib
+from liftbeat.core.rows import C_BEAT, C_WAVES, COUNTER_MASK, from_core
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ
 from liftbeat.reference.fixed import Counts
-from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows
+from liftbeat.reference.rows import Rows
 
-_C_BEAT = np.dtype([("sample", "u4"), ("polarity", "i1"), ("confidence", "u1")], align=True)
-C_WAVES = np.dtype([("beat", _C_BEAT), ("offset", "i2", len(POINTS))], align=True)
 _ROWS_PER_CALL = 4096
-_COUNTER_MASK = (1 << 32) - 1
 # Far below half the counter's range, so that a wrapped position has one reading.
 _SAMPLES_PER_CALL = 1 << 28
 
@@ -41,7 +39,7 @@ class Stream:
             raise LiftbeatError(f"lb_{name}_init refused {fs} Hz with {options}: {reason}")
         row_type = ffi.typeof(self._function("finish")).args[1].item
         self._has_waves = row_type == ffi.typeof("lb_waves")
-        self._buffer = np.empty(_ROWS_PER_CALL, C_WAVES if self._has_waves else _C_BEAT)
+        self._buffer = np.empty(_ROWS_PER_CALL, C_WAVES if self._has_waves else C_BEAT)
         self._rows = ffi.from_buffer(ffi.getctype(row_type, "[]"), self._buffer)
         # csrc/host may hold a faster block call for this processor, with the same output.
         self._push_block = getattr(lib, f"lb_host_{name}_push_block", self._function("push_block"))
@@ -72,7 +70,7 @@ class Stream:
     def gap(self, missing: int) -> Rows:
         """End the current run, skip `missing` samples and start afresh. Returns pending rows."""
         rows = self.finish()
-        self._function("gap")(self.state, missing & _COUNTER_MASK)
+        self._function("gap")(self.state, missing & COUNTER_MASK)
         self._position += missing
         return rows
 
@@ -90,17 +88,7 @@ class Stream:
         return getattr(lib, f"lb_{self._name}_{verb}")
 
     def _take(self, count: int) -> Rows:
-        written = self._buffer[:count]
-        beats = written["beat"] if self._has_waves else written
-        rows = np.empty(count, WAVES_DTYPE if self._has_waves else BEAT_DTYPE)
-        age = (self._position - beats["sample"].astype(np.int64)) & _COUNTER_MASK
-        rows["sample"] = self._position - age
-        rows["polarity"] = beats["polarity"]
-        rows["confidence"] = beats["confidence"]
-        if self._has_waves:
-            for point, offset in zip(POINTS, written["offset"].T, strict=True):
-                rows[point] = np.where(offset == lib.LB_ABSENT, ABSENT, rows["sample"] + offset)
-        return rows
+        return from_core(self._buffer[:count], self._position)
 
 
 def run(name: str, counts: Counts, fs: int, options: Any = None) -> Rows:

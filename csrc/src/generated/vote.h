@@ -1,0 +1,11 @@
+/* Generated from liftbeat/reference/vote.py by `make generate`. */
+/* clang-format off */
+#ifndef LIFTBEAT_GENERATED_VOTE_H
+#define LIFTBEAT_GENERATED_VOTE_H
+
+#define LB_VOTE_GROUP_MS 120
+#define LB_VOTE_BIN_MS 16
+#define LB_VOTE_PRIORITY {5, 3, 7, 4, 6, 1, 9, 2, 0, 8, 10}
+#define LB_VOTE_PEAKS 626
+
+#endif
