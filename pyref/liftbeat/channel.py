@@ -26,6 +26,8 @@ class Channel:
     # mV = (value - zero) * mv_per_unit. None where the calibration is unknown.
     mv_per_unit: float | None = None
     zero: float = 0.0
+    # One stored unit in the file's physical unit, for when the user names that unit.
+    physical_step: float = 1.0
     # The values are a converter's counts, and this many bits with a sign hold them.
     count_bits: int | None = None
     # The file names a unit that is no voltage.

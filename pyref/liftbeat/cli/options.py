@@ -29,6 +29,10 @@ Dtype = Annotated[
         "Add `be` for big-endian and `xN` for N interleaved channels, as in int24bex2.",
     ),
 ]
+Decimal = Annotated[
+    str | None,
+    Option("--decimal", metavar="MARK", help="point or comma, if a text file leaves it open."),
+]
 Engine = Annotated[
     str, Option("--engine", metavar="ENGINE", help="c (the core) or python (the reference).")
 ]

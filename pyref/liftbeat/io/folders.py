@@ -13,12 +13,12 @@ from typing import Generic, TypeVar
 
 from liftbeat.errors import LiftbeatError, describe
 from liftbeat.io.limits import MAX_HEADER_BYTES
+from liftbeat.io.reading import OWN_SUFFIXES
 from liftbeat.terminal import progress, say
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SUFFIXES = {".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".bin", ".raw"}
 _NOT_RECORDINGS = re.compile(r"readme|licen[cs]e|sha\d*sums|md5sums|records|annotators", re.I)
 
 
@@ -41,7 +41,7 @@ def _records_in(folder: Path) -> list[Path]:
         if path.is_file() and not any(part[0] == "." for part in path.relative_to(folder).parts)
     ]
     headers = {path for path in files if path.suffix == ".hea"}
-    suffixes = {".edf", ".bdf"} if headers else _SUFFIXES
+    suffixes = {".edf", ".bdf"} if headers else OWN_SUFFIXES - {".log", ".gz"}
     records = headers - {segment for header in headers for segment in _segments(header)}
     records |= {
         path

@@ -3,7 +3,7 @@
 from liftbeat.errors import LiftbeatError
 
 MAX_CHANNELS = 1024
-MAX_LINE_CHARACTERS = 1 << 16
+MAX_LINE_CHARACTERS = 1 << 20
 MAX_HEADER_BYTES = 1 << 22
 # A year at 2000 Hz.
 MAX_SAMPLES = 1 << 36

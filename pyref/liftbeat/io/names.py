@@ -7,16 +7,35 @@ _MV_PER_UNIT = {
     spelling: millivolts
     for millivolts, symbols, prefixes in [
         (1e3, ["v"], [""]),
-        (1.0, ["mv"], ["milli"]),
+        (1.0, ["mv", "мв"], ["milli"]),
         # A micro sign that lost its encoding leaves one of the last three.
-        (1e-3, ["uv", "mcv", "microv", "auv", "?v", "\ufffdv"], ["micro", "mikro"]),
+        (1e-3, ["uv", "мкв", "mcv", "microv", "auv", "?v", "\ufffdv"], ["micro", "mikro"]),
         (1e-6, ["nv"], ["nano"]),
     ]
     for spelling in symbols + [p + word for p in prefixes for word in ("volt", "volts")]
 }
 COUNT_UNITS = {"counts", "count", "adu", "adc", "lsb", "raw", "au", "a.u.", "nu", "bits"}
+_SECONDS_PER_UNIT = {
+    spelling: seconds
+    for seconds, spellings in [
+        (1.0, "s sec secs second seconds sek sekunden secondes segundos с"),  # noqa: RUF001
+        (1e-3, "ms msec msecs millis millisecond milliseconds millisekunden мс"),
+        (1e-6, "us usec micros microsecond microseconds"),
+        (1e-9, "ns nsec nanos nanosecond nanoseconds"),
+        (60.0, "min minutes"),
+    ]
+    for spelling in spellings.split()
+}
+_OTHER_UNITS = {"g", "mg", "m/s^2", "m/s2", "deg/s", "dps", "bpm", "%", "mmhg", "°c", "ohm", "hz"}
 
-_ECG = re.compile(r"e[ck]g|electrocardio|elektrokardio")
+_TIME = re.compile(r"time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|elapsed|epoch|^ts?\b")
+_LEAD_OFF = re.compile(r"(ecg )?(leads? ?off|loff|lod?) ?(\+|p|n|m|plus|minus|pos|neg|flag|\d)?")
+_PLAIN = re.compile(
+    r"(?:^|[^a-z])(?:val|values?|wert|signal|data|amplitude|voltage|spannung|raw|filtered|adc"
+    r"|analog|sensor|samples?|index|idx|count|counter|n?seq|packet|ch|chan|channel|kanal|col|column"
+    r"|[anxy])(?:$|[^a-z])"
+)
+_ECG = re.compile(r"e[ck]g|electrocardio|elektrokardio|экг|心电|心電")
 _LEAD = re.compile(
     r"(?:^|[^a-z0-9])(?:(?:lead|ml|d)?(?:i{1,3})|av[rlf]|(?:mod)?v[1-9]?r?|v[xyz]|mcl\d?|ml\d"
     r"|c[cms]\d|lead ?[0-9]*|(?:ll|la|ra) ?(?:ll|la|ra|rl))(?:$|[^a-z0-9])"
@@ -43,7 +62,7 @@ def mv_per_unit(unit: str) -> float | None:
 
 def is_other_unit(unit: str) -> bool:
     """Whether a signal in this unit cannot be an ECG."""
-    return bool(unit.strip()) and mv_per_unit(unit) is None and folded(unit) not in COUNT_UNITS
+    return folded(unit) in _OTHER_UNITS
 
 
 def ecg_likeness(name: str) -> int:
@@ -52,3 +71,51 @@ def ecg_likeness(name: str) -> int:
     if _OTHER.search(words):
         return -1
     return 1 if _ECG.search(words) or _LEAD.search(words) or re.fullmatch(r"d[1-4]", words) else 0
+
+
+def seconds_per_unit(unit: str) -> float | None:
+    return _SECONDS_PER_UNIT.get(folded(unit))
+
+
+def is_unit(text: str) -> bool:
+    word = folded(text).strip("()[]")
+    known = (_MV_PER_UNIT, _SECONDS_PER_UNIT, COUNT_UNITS, _OTHER_UNITS)
+    return any(word in units for units in known) or "mm:ss" in word
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """The name and the unit of `ECG (mV)`. A unit outside brackets stays in the name too."""
+    name = name.strip()
+    if bracketed := re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", name):
+        inner = bracketed[2].strip()
+        if is_unit(inner):
+            return bracketed[1], inner
+    for word in reversed(re.split(r"[\s_/,.()\[\]-]+|(?<=[a-z]{2})(?=[A-Z][a-z]+$)", name)):
+        # "Lead V" is a lead, and "S_ECG" is not in seconds.
+        is_lead = folded(word) == "v" and folded(name) in ("v", "lead v", "ecg v")
+        is_last = folded(name).rstrip(")]").endswith(folded(word))
+        if (mv_per_unit(word) and not is_lead) or (seconds_per_unit(word) and is_last):
+            return name, word
+    return name, ""
+
+
+def is_time(name: str, unit: str) -> bool:
+    return bool(_TIME.search(folded(name)) or seconds_per_unit(unit))
+
+
+def is_lead_off(name: str) -> bool:
+    return bool(_LEAD_OFF.fullmatch(folded(name)))
+
+
+def is_known(name: str) -> bool:
+    """Whether this reads as the name of a column, and so not as a title or a person."""
+    words = folded(name)
+    return bool(
+        ecg_likeness(name) or _TIME.search(words) or _PLAIN.search(words) or split_unit(name)[1]
+    )
+
+
+def is_plain(name: str) -> bool:
+    """Whether every word is one that describes a signal."""
+    words = re.findall(r"[^\W_]+", folded(name))
+    return all(is_known(word) or is_unit(word) or re.fullmatch(r"\d\d?", word) for word in words)

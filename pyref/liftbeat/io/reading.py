@@ -1,15 +1,42 @@
-"""`liftbeat.read`: from a path to a recording."""
+"""`liftbeat.read`: from a path to a recording, by what the file holds."""
 
+import gzip
 import math
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
+from typing import IO, cast
 
 from liftbeat.channel import Channel
 from liftbeat.errors import LiftbeatError
+from liftbeat.io.binary import NPY_MAGIC, read_npy, read_raw
+from liftbeat.io.edf import is_edf, read_edf
 from liftbeat.io.names import COUNT_UNITS, folded, mv_per_unit
-from liftbeat.io.recording import Recording, ecg_leads
+from liftbeat.io.recording import Contents, Recording, ecg_leads, select_many
+from liftbeat.io.storage import Storage, scratch_storage
+from liftbeat.io.text import read_text
 from liftbeat.io.wfdb_records import read_wfdb
+from liftbeat.terminal import Advance, progress
+
+STANDARD_INPUT = "-"
+# A file with one of these is read for itself, even beside a WFDB header of the same name.
+OWN_SUFFIXES = {".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".log", ".bin", ".raw", ".gz"}
+_CHUNK_BYTES = 1 << 20
+_BYTES_WORTH_A_BAR = 1 << 24
+_FOREIGN = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"MATLAB ": "a MATLAB file with no WFDB header beside it; save the signal as CSV",
+    b"\x89HDF": "an HDF5 file; save the signal as CSV or .npy",
+    b"%PDF": "a PDF; export the samples as CSV or EDF",
+    b"<?xml": "XML; export the samples as CSV or EDF",
+    b"RIFF": "a sound file; convert it to raw samples, and pass --dtype and --fs",
+}
 
 
 def read(
@@ -19,33 +46,112 @@ def read(
     fs: float | None = None,
     unit: str | None = None,
     dtype: str | None = None,
+    decimal: str | None = None,
 ) -> Recording:
-    """Open a recording. `fs` and `unit` replace what the file says; `dtype` reads raw binary."""
-    header = wfdb_header(Path(path))
-    if header is None:
-        raise LiftbeatError(f"{path}: no such file or WFDB record")
+    """Open a WFDB, EDF, BDF, .npy or text file, or standard input as "-".
+
+    `lead` is a name or a number from 0; the default is the first ECG lead. `fs` (Hz) and `unit`
+    (V, mV, uV or counts) replace what the file says. `dtype`, such as "int16", reads raw binary.
+    `decimal` is "point" or "comma", for text that leaves it open.
+    """
+    path = Path(path)
+    is_piped = str(path) == STANDARD_INPUT
+    if unit is not None and mv_per_unit(unit) is None and folded(unit) not in COUNT_UNITS:
+        raise LiftbeatError(f"unknown unit {unit!r}; choose V, mV, uV or counts")
+    if fs is not None and not 0 < fs < math.inf:
+        raise LiftbeatError(f"a sample rate of {fs:g} Hz is not possible; check --fs")
     try:
-        contents = read_wfdb(header)
+        header = None if is_piped or dtype else wfdb_header(path)
+        contents = read_wfdb(header) if header else _read_file(path, fs, dtype, decimal)
+        if not contents.channels:
+            raise LiftbeatError("it holds no signals")
+        channels = tuple(_overridden(channel, fs, unit) for channel in contents.channels)
+        if math.isnan(channels[0].fs):
+            raise LiftbeatError(f"{contents.no_rate}; pass --fs")
+        if lead is None and contents.ambiguity:
+            raise LiftbeatError(contents.ambiguity)
     except LiftbeatError as error:
-        raise LiftbeatError(f"{path}: {error}") from error
-    channels = tuple(_overridden(channel, fs, unit) for channel in contents.channels)
-    recording = Recording(header.stem, tuple(contents.files), (), channels, ecg_leads(channels)[0])
+        raise LiftbeatError(f"{'standard input' if is_piped else path}: {error}") from None
+    recording = Recording(
+        "stdin" if is_piped else Path((header or path).name.removesuffix(".gz")).stem,
+        tuple(contents.files or [Path("/dev/stdin") if is_piped else path]),
+        tuple(contents.warnings),
+        channels,
+        ecg_leads(channels)[0] if contents.preferred is None else contents.preferred,
+    )
     return recording if lead is None else recording.select(lead)
+
+
+def read_leads(
+    path: Path,
+    leads: str | None,
+    *,
+    fs: float | None = None,
+    unit: str | None = None,
+    dtype: str | None = None,
+    decimal: str | None = None,
+) -> list[Recording]:
+    """As `read`, where `leads` may also be a list with commas, or "all" for every ECG lead."""
+    first = read(path, None if leads is None else 0, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
+    return [first] if leads is None else select_many(first, leads)
 
 
 def wfdb_header(path: Path) -> Path | None:
     """The header of the record that this path names, with or without an extension."""
+    if not path.name or (path.suffix.lower() in OWN_SUFFIXES and path.is_file()):
+        return None
     for header in (Path(f"{path}.hea"), path.parent / f"{path.stem}.hea"):
-        if header.is_file():
+        if header.is_file() and (header.stem == path.name or path.is_file()):
             return header
     return None
 
 
+def _read_file(path: Path, fs: float | None, dtype: str | None, decimal: str | None) -> Contents:
+    is_piped = str(path) == STANDARD_INPUT
+    if not is_piped and not path.exists():
+        raise LiftbeatError("no such file or WFDB record")
+    if not is_piped and path.is_dir():
+        raise LiftbeatError("this is a folder; name one recording in it")
+    if is_piped and (sys.stdin is None or sys.stdin.isatty()):
+        raise LiftbeatError("nothing is piped in; name a file")
+    size = path.stat().st_size if not is_piped and path.is_file() else None
+    with ExitStack() as stack:
+        file: IO[bytes] = sys.stdin.buffer if is_piped else stack.enter_context(path.open("rb"))
+        if path.suffix.lower() == ".gz":
+            file, size = cast(IO[bytes], stack.enter_context(gzip.open(file))), None
+        is_long = size is None or size > _BYTES_WORTH_A_BAR
+        chunks = _chunks(file, stack.enter_context(progress("reading", size, show=is_long)))
+        head = next(chunks, b"")
+        chunks = chain([head], chunks)
+
+        def storage() -> Storage:
+            return scratch_storage(chunks) if size is None else Storage(path.open("rb"))
+
+        if dtype is not None:
+            return read_raw(storage(), dtype)
+        if head.startswith(NPY_MAGIC):
+            return read_npy(storage(), fs)
+        if is_edf(head):
+            return read_edf(storage())
+        for magic, what in _FOREIGN.items():
+            if head.startswith(magic):
+                raise LiftbeatError(f"this is {what}")
+        if head and path.suffix.lower() in (".edf", ".bdf", ".npy"):
+            raise LiftbeatError(f"it does not begin as a {path.suffix} file does; export it again")
+        return read_text(chunks, fs, decimal)
+
+
+def _chunks(file: IO[bytes], advance: Advance) -> Iterator[bytes]:
+    try:
+        while chunk := file.read(_CHUNK_BYTES):
+            advance(len(chunk))
+            yield chunk
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise LiftbeatError("the gzip data is damaged or truncated; copy it again") from None
+
+
 def _overridden(channel: Channel, fs: float | None, unit: str | None) -> Channel:
-    if unit is not None and mv_per_unit(unit) is None and folded(unit) not in COUNT_UNITS:
-        raise LiftbeatError(f"unknown unit {unit!r}; choose V, mV, uV or counts")
     if unit is not None:
-        channel = replace(channel, mv_per_unit=mv_per_unit(unit))
-    if fs is None and math.isnan(channel.fs):
-        raise LiftbeatError("no sample rate; pass --fs")
-    return channel if fs is None else replace(channel, fs=fs)
+        millivolts = mv_per_unit(unit)
+        channel = replace(channel, mv_per_unit=millivolts and millivolts * channel.physical_step)
+    return channel if fs is None else replace(channel, fs=float(fs))

@@ -19,12 +19,14 @@ class Contents:
     """What a reader finds. A channel's rate is NaN if the file does not give it."""
 
     channels: list[Channel]
-    files: list[Path]
+    files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # The lead to use when none is asked for, if the reader knows better than the names do.
     preferred: int | None = None
     # Why the file leaves the choice of lead open, if it does.
     ambiguity: str | None = None
+    # What to say if there is no rate.
+    no_rate: str = "the header gives no sample rate"
 
 
 @dataclass(frozen=True, repr=False)

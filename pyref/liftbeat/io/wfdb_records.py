@@ -109,6 +109,7 @@ def _read_segment(path: Path, header: Any, lines: list[list[str]], fs: float) ->
                 length=frames * per_frame,
                 read=_reader(path, header, number),
                 mv_per_unit=millivolts and millivolts / header.adc_gain[number],
+                physical_step=1 / header.adc_gain[number],
                 zero=header.baseline[number],
                 count_bits=_FORMATS.get(header.fmt[number], (32, 0))[0],
                 other_unit=is_other_unit(unit),

@@ -1,0 +1,207 @@
+"""From columns of numbers to leads: which column is the ECG, and what the others say of time."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from liftbeat.channel import Channel, Values
+from liftbeat.errors import LiftbeatError
+from liftbeat.io import names
+from liftbeat.io.holes import with_holes
+from liftbeat.io.recording import Contents, ecg_leads, listed
+from liftbeat.io.timing import Pace, Timing, find_pace, find_timing
+
+_SURVEY_CELLS = 1 << 21
+_SURVEY_ROWS = 1 << 17
+# Units of time are a factor of 1000 apart, so at most one puts the rate in this range.
+_PLAUSIBLE_HZ = (50, 40_000)
+_GUESSED_UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "days": 86400}
+_RATES_AGREE = 0.02
+_MAX_STRAY_S = 0.1
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    read: Callable[[int, int], Values]
+    count_bits: int | None = None
+    unit: str = ""
+    # The cells are times of day or dates, here in seconds.
+    is_clock: bool = False
+    # Its place in the file, from 1, where that is not its place in the list.
+    number: int | None = None
+
+
+class _Clock(NamedTuple):
+    column: Column
+    pace: Pace
+    # None for a counter, and for a unit that cannot be told.
+    seconds_per_unit: float | None
+    warning: str | None = None
+
+
+def read_table(
+    columns: list[Column], rows: int, fs: float | None, header_rates: tuple[float, ...] = ()
+) -> Contents:
+    """`fs` is the user's rate, and `header_rates` are those that the file states."""
+    surveyed = min(rows, _SURVEY_ROWS, _SURVEY_CELLS // max(len(columns), 1))
+    clocks, signals, flags, varied = [], [], [], []
+    for number, column in enumerate(columns, 1):
+        name, unit = names.split_unit(column.name)
+        name = name or f"column {column.number or number}"
+        column = replace(column, name=name, unit=unit or column.unit)
+        first = column.read(0, surveyed).astype(np.float64) if rows else np.empty(0)
+        is_lone = len(columns) == 1 and not column.is_clock
+        levels = np.unique(first[np.isfinite(first)])
+        if not is_lone and (clock := _as_clock(column, first)):
+            clocks.append(clock)
+        elif not is_lone and _is_time(column) and (column.is_clock or not _wavers(first)):
+            if len(levels) > 2 and fs is None and not header_rates:
+                raise LiftbeatError(f"the times in {name} go backwards; sort the rows by time")
+        elif not is_lone and names.is_lead_off(name) and set(levels) <= {0, 1}:
+            flags.append(column)
+        else:
+            signals.append(column)
+            varied.append(len(levels) > 2)
+    if not signals:
+        raise LiftbeatError("no column holds a signal, only times or counts; export the samples")
+    clock = min(clocks, key=_untrustworthiness, default=None)
+    timing = find_timing(clock.column.read, rows, clock.pace) if clock else None
+    rate, no_rate, warnings = _rate(clock, timing, fs, header_rates)
+    channels = [_channel(column, flags, rate, rows) for column in signals]
+    if clock and timing:
+        channels = [with_holes(one, timing.hole_rows, timing.hole_samples) for one in channels]
+        warnings += _timing_warnings(clock, timing)
+    preferred, ambiguity = _choose(channels, varied)
+    return Contents(
+        channels, warnings=warnings, preferred=preferred, ambiguity=ambiguity, no_rate=no_rate
+    )
+
+
+def _is_time(column: Column) -> bool:
+    return column.is_clock or names.is_time(column.name, column.unit)
+
+
+def _wavers(values: Values) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(min((steps > 0).sum(), (steps < 0).sum()) > len(steps) / 20)
+
+
+def _as_clock(column: Column, first: Values) -> _Clock | None:
+    present = first[np.isfinite(first)]
+    is_time = _is_time(column)
+    if not is_time and (names.ecg_likeness(column.name) > 0 or names.mv_per_unit(column.unit)):
+        return None
+    steps = np.diff(present)
+    counts_up = len(steps) > 1 and np.mean(steps == 1) > 0.8
+    unit = 1.0 if column.is_clock else names.seconds_per_unit(column.unit or column.name)
+    if counts_up and not unit:
+        # A counter that restarts again and again wraps; one restart is reported as a step back.
+        wraps = (steps < 0).sum() > 1 and present.min() >= 0
+        pace = find_pace(first, float(np.ptp(present)) + 1 if wraps else None)
+        return _Clock(column, pace, None) if pace else None
+    pace = find_pace(first)
+    # With no name to go by, a slow drift or a second sensor must not pass for a clock.
+    is_like_time = pace and np.mean(steps < 0) < 0.01 and np.mean(steps > 0) > 0.01
+    if pace is None or not (is_time or (is_like_time and len(steps) > 8)):
+        return None
+    if unit or (not is_time and names.is_known(column.name)):
+        return _Clock(column, pace, unit)
+    for word, seconds in _GUESSED_UNITS.items():
+        is_plausible = _PLAUSIBLE_HZ[0] <= 1 / (pace.period * seconds) < _PLAUSIBLE_HZ[1]
+        if is_plausible and (is_time or pace.is_steady):
+            warning = f"{column.name} is read as time in {word}, the one unit that fits an ECG"
+            return _Clock(column, pace, seconds, warning)
+    return _Clock(column, pace, None)
+
+
+def _untrustworthiness(clock: _Clock) -> tuple[bool, bool, bool, float]:
+    pace = clock.pace
+    noise = pace.jitter / pace.period + pace.packet
+    return clock.seconds_per_unit is None, not pace.is_steady, bool(clock.warning), round(noise, 2)
+
+
+def _rate(
+    clock: _Clock | None, timing: Timing | None, fs: float | None, stated: tuple[float, ...]
+) -> tuple[float, str, list[str]]:
+    """The rate or NaN, the reason if it is NaN, and warnings."""
+    if clock and timing and clock.seconds_per_unit:
+        measured = _simplest(1 / (timing.period * clock.seconds_per_unit), timing.uncertainty)
+        given = stated if fs is None else (fs,)
+        margin = max(_RATES_AGREE, timing.uncertainty)
+        near = [rate for rate in given if math.isclose(rate, measured, rel_tol=margin)]
+        shown = f"{clock.column.name} gives {measured:.6g} Hz"
+        if fs is not None:
+            return fs, "", [] if near else [f"{shown}; using {fs:g} Hz as asked"]
+        if not given:
+            return measured, "", [clock.warning] if clock.warning else []
+        if not near:
+            return math.nan, f"the header gives {given[0]:g} Hz but {shown}", []
+        is_exact = math.isclose(near[0], measured, rel_tol=max(timing.uncertainty, 1e-6))
+        return near[0] if is_exact or not clock.pace.is_steady else measured, "", []
+    if len(stated) > 1:
+        return math.nan, f"the header gives both {stated[0]:g} and {stated[1]:g} Hz", []
+    reason = "no header or time column gives the sample rate"
+    if clock and _is_time(clock.column):
+        reason = f"{clock.column.name} has no unit, so the sample rate is unknown"
+    return stated[0] if stated else math.nan, reason, []
+
+
+def _simplest(value: float, uncertainty: float) -> float:
+    """The number with the fewest decimals that the measurement allows."""
+    for decimals in range(7):
+        if math.isclose(round(value, decimals), value, rel_tol=max(uncertainty, 1e-8)):
+            return round(value, decimals)
+    return value
+
+
+def _timing_warnings(clock: _Clock, timing: Timing) -> list[str]:
+    name = clock.column.name
+    warnings = [
+        f"{name} {what} at data row {rows[0] + 1}"
+        + (f" and {len(rows) - 1} more" if len(rows) > 1 else "")
+        + "; the rows are read in the file's order, at a steady rate"
+        for rows, what in [
+            (timing.backward_rows, "goes backwards"),
+            (timing.leap_rows, "leaps ahead by weeks or more"),
+        ]
+        if len(rows)
+    ]
+    stray_s = timing.stray * (clock.seconds_per_unit or 0)
+    if stray_s > _MAX_STRAY_S:
+        warnings.append(f"{name} strays up to {stray_s:.2f} s from a steady rate")
+    return warnings
+
+
+def _channel(column: Column, flags: list[Column], fs: float, rows: int) -> Channel:
+    def read(start: int, stop: int) -> Values:
+        values = column.read(start, stop)
+        for flag in flags:
+            values = np.where(flag.read(start, stop) > 0, np.nan, values)
+        return values
+
+    return Channel(
+        column.name,
+        fs,
+        rows,
+        read,
+        mv_per_unit=names.mv_per_unit(column.unit),
+        count_bits=column.count_bits,
+        other_unit=names.is_other_unit(column.unit),
+    )
+
+
+def _choose(channels: list[Channel], varied: list[bool]) -> tuple[int, str | None]:
+    """The ECG's column, and the reason if that is only a guess."""
+    best = ecg_leads(tuple(channels))
+    best = [number for number in best if varied[number]] or best
+    likeness = names.ecg_likeness(channels[best[0]].name)
+    if likeness <= 0:
+        best = [number for number in best if channels[number].mv_per_unit] or best
+    if likeness > 0 or len(best) == 1:
+        return best[0], None
+    choices = listed(tuple(channel.name for channel in channels))
+    return best[0], f"no column is named as an ECG; pass --lead with one of {choices}"

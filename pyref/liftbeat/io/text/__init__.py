@@ -1,0 +1,52 @@
+"""One reader for every text table: bytes to lines, lines to cells, cells to columns."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+from liftbeat.errors import LiftbeatError
+from liftbeat.io import limits
+from liftbeat.io.recording import Contents
+from liftbeat.io.table import Column, read_table
+from liftbeat.io.text.body import Body
+from liftbeat.io.text.header import read_header
+from liftbeat.io.text.layout import find_layout, transposed
+from liftbeat.io.text.lines import Lines
+
+_DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+_HEAD_LINES = 1 << 17
+
+
+def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) -> Contents:
+    if decimal is not None and decimal.lower() not in _DECIMAL_MARKS:
+        raise LiftbeatError(f"unknown decimal mark {decimal!r}; choose point or comma")
+    lines = Lines(chunks)
+    batches = iter(lines)
+    head: list[str] = []
+    size = 0
+    for batch in batches:
+        head += batch
+        size += sum(map(len, batch))
+        if len(head) >= _HEAD_LINES or size >= limits.MAX_HEADER_BYTES:
+            break
+    head = transposed(head)
+    layout, start = find_layout(head, _DECIMAL_MARKS[decimal.lower()] if decimal else None)
+    header = read_header(head[:start], layout)
+    body = Body(layout, first_line=start + 1)
+    for batch in chain([head[start:]], batches):
+        body.add(batch)
+    if not lines.ends_whole:
+        body.drop_cut_row()
+    columns = [
+        Column(
+            header.names.get(field.place) or field.label,
+            body.reader(number),
+            count_bits=64 if body.is_whole[number] else None,
+            unit=header.units.get(field.place) or field.unit or header.unit_of(field),
+            is_clock=field.is_clock,
+            number=field.place + 1,
+        )
+        for number, field in enumerate(layout.fields)
+    ]
+    contents = read_table(columns, body.rows, fs, header.rates)
+    return replace(contents, warnings=body.warnings() + contents.warnings)

@@ -1,0 +1,180 @@
+"""The rate, names and units in the lines above a table.
+
+A header may also hold a person's name and birth date, so a line becomes column names only when it
+reads as such, and no message quotes one.
+"""
+
+import re
+from dataclasses import dataclass
+
+from liftbeat.io import names
+from liftbeat.io.text.cells import SPACES, Field, bare, split
+from liftbeat.io.text.layout import Layout
+
+_MAX_LINE_CHARACTERS = 1 << 15
+_TITLE_LINES = 5
+_VALUE = r"(?P<value>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_BETWEEN = r"[\s\"':=,;|(\[]*(?:in )?(?P<before>k?hz|sps|[mu]?s(?:ec)?\b)?[\s\"':=,;|)\]\[]*"
+_RATE = re.compile(
+    r"(?:sampl\w* ?(?:rate|freq\w*)|samples per second|abtast\w+|messrate|echantillonnage|muestreo"
+    r"|campionamento|(?<![a-z])(?:fs|sfreq|srate|sr)|(?:^|[{,;] ?)\W*(?:data )?(?:rate|frequency))"
+    rf"{_BETWEEN}{_VALUE}"
+)
+_RATE_BY_UNIT = re.compile(
+    rf"(?:(?:sampled at|recorded at|@) ?|(?=[\d.,]+ ?(?:hertz|sps|samples ?/ ?s)))(?P<before>)"
+    rf"(?<!\d){_VALUE} ?(?:k?hz|hertz|sps|samples)"
+)
+_INTERVAL = re.compile(
+    r"(?:sampl\w* ?(?:interval|period)|^\W*(?:interval|dt|delta [xt]))"
+    rf"{_BETWEEN}{_VALUE}"
+)
+_NOT_A_RATE = re.compile(r"filt|pass|notch|mains|cutoff|band")
+_PERSONAL = re.compile(
+    r"(?<![a-z])(?:(?:sur|first|last|vor|nach)?name|nom|nombre|nome|naam|patient\w*|subject|user"
+    r"|participant|dob|born|birth\w*|geburt\w*|naissance)(?![a-z])"
+)
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|(?<!\d)(?:19|20)\d\d(?!\d)")
+_LIST_KEYS = r"(?:columns?|labels?|leads?|channels?|signals?|ableitung|channeltitle)"
+
+
+@dataclass(frozen=True)
+class Header:
+    """Names and units are keyed by the column's place in a row."""
+
+    rates: tuple[float, ...]
+    names: dict[int, str]
+    units: dict[int, str]
+    common_unit: str
+
+    def unit_of(self, field: Field) -> str:
+        """The unit that the header gives for all signals, if this column may be one."""
+        name = self.names.get(field.place, field.label)
+        is_signal = not names.is_time(name, "") and names.ecg_likeness(name) >= 0
+        return self.common_unit if is_signal else ""
+
+
+def read_header(lines: list[str], layout: Layout) -> Header:
+    lines = [line.strip("#%/ ") for line in lines if len(line) < _MAX_LINE_CHARACTERS]
+    lines = [line for line in lines if re.search(r"\w", line)]
+    rows = [row for line in lines[-_TITLE_LINES:] if (row := _cells(line, layout))]
+    units = next((row for row in reversed(rows) if _is_units(row)), [])
+    titles = [row for row in reversed(rows) if row is not units and _is_titles(row, layout)]
+    # Of several rows, such as device, signal and calibration, the most telling one.
+    title = max(titles, key=lambda row: sum(map(names.is_known, row)), default=[])
+    return Header(
+        _rates(lines, layout),
+        {**dict(enumerate(title)), **_listed_names(lines, layout, has_titles=bool(title))},
+        {place: unit.strip("()[]") for place, unit in enumerate(units)},
+        _common_unit(lines),
+    )
+
+
+def _cells(line: str, layout: Layout) -> list[str]:
+    """The line's cells, if it has one for each column."""
+    needed = layout.fields[-1].place + 1
+    ways = [split(line, layout.separator)]
+    if layout.separator == SPACES:
+        ways += [re.split(r"\s{2,}|\t", line.strip()), re.split(r"\s+(?![(\[])", line.strip())]
+    ways += [split(line, mark) for mark in ",;\t" if mark in line and needed > 1]
+    for way in ways:
+        cells = [bare(cell) for cell in way]
+        while len(cells) > layout.width and not cells[-1]:
+            cells.pop()
+        is_spaced = layout.separator == SPACES or layout.width == 1
+        if needed <= len(cells) <= (layout.width if is_spaced else layout.width + 8):
+            return cells
+    # R leaves out the name of its column of row numbers.
+    cells = [bare(cell) for cell in ways[0]]
+    return ["", *cells] if len(cells) == needed - 1 and line.startswith('"') else []
+
+
+def _is_units(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    is_setting = bool(re.match(r"unit|einheit", names.folded(row[0])))
+    count = sum(map(names.is_unit, filled))
+    return not is_setting and count > len(filled) / 2 - (len(filled) > 2)
+
+
+def _is_titles(row: list[str], layout: Layout) -> bool:
+    used = [row[field.place] for field in layout.fields]
+    if any(_DATE.search(cell) or re.fullmatch(r"[\d.,]+ ?\w*", cell) for cell in used):
+        return False
+    if len(row) == 1:
+        is_identifier = names.is_known(row[0]) and not re.search(r"[\s:,;=]", row[0])
+        return names.is_plain(row[0]) or (is_identifier and not _is_personal(row[0]))
+    # A column of names or numbers of patients has a title too, but the cell after it is no name.
+    if _is_personal(row[0]) and not names.is_plain(row[1]):
+        return False
+    if not all(used[1:]) and not names.is_plain(row[0]):
+        return False
+    is_short = all(len(cell) <= 3 or re.fullmatch(r"\w+\d", cell) for cell in used)
+    return is_short or any(map(names.is_known, used))
+
+
+def _is_personal(text: str) -> bool:
+    return bool(_PERSONAL.search(names.folded(text)))
+
+
+def _listed_names(lines: list[str], layout: Layout, *, has_titles: bool) -> dict[int, str]:
+    """Names from a setting such as `Labels: ECG`, or from lists in a line of JSON."""
+    places = [field.place for field in layout.fields]
+    text = "\n".join(lines)
+    lists = {
+        key.lower(): re.findall(r'"([^"]*)"', items)
+        for key, items in re.findall(r'"(\w+)":\s*\[([^\]]*)\]', text)
+    }
+    columns = lists.get("column") or lists.get("columns") or []
+    if len(columns) == layout.width:
+        sensors = dict(zip(lists.get("label", []), lists.get("sensor", []), strict=False))
+        return {
+            place: sensors[name] if names.ecg_likeness(sensors.get(name, "")) else name
+            for place, name in enumerate(columns)
+        }
+    for listed in [] if has_titles else re.findall(rf'(?im)^"?{_LIST_KEYS}"?[:=,;\t ]+(.+)', text):
+        items = [bare(item) for item in re.split(r"[,;\t]", listed) if bare(item)]
+        items = listed.split() if len(items) < len(places) == len(listed.split()) else items
+        is_named = all(names.is_known(item) and names.is_plain(item) for item in items)
+        if is_named and len(places) - 1 <= len(items) <= len(places):
+            return dict(zip(reversed(places), reversed(items), strict=False))
+    return {}
+
+
+def _common_unit(lines: list[str]) -> str:
+    found = set()
+    for line in lines:
+        words = re.findall(r"[^\s\"':=,;|()\[\]{}]+", line)
+        for before, word in zip(["", *words], words, strict=False):
+            is_keyed = re.search(r"unit|einheit|unidad|^in$", names.folded(before))
+            # A bare `V` might be an initial, and `10 mm/mV` or `5 V` is no unit of the samples.
+            is_alone = word == words[-1] and len(words) <= 2 and len(word) > 1
+            if names.mv_per_unit(word) and (is_keyed or (is_alone and not before[-1:].isdigit())):
+                found.add(word)
+    return found.pop() if len({names.mv_per_unit(unit) for unit in found}) == 1 else ""
+
+
+def _rates(lines: list[str], layout: Layout) -> tuple[float, ...]:
+    """Every different rate that the header states."""
+    lines = [names.folded(re.sub(r"(?<=\d[eE])-", "\0", line)).replace("\0", "-") for line in lines]
+    unfiltered = [line for line in lines if not _NOT_A_RATE.search(line)]
+    for pattern, among in ((_RATE, lines), (_INTERVAL, lines), (_RATE_BY_UNIT, unfiltered)):
+        matches = [found for line in among for found in pattern.finditer(line)]
+        rates = [_hertz(found, layout, is_interval=pattern is _INTERVAL) for found in matches]
+        if any(rates):
+            return tuple(dict.fromkeys(filter(None, rates)))
+    return ()
+
+
+def _hertz(found: re.Match[str], layout: Layout, *, is_interval: bool) -> float | None:
+    text = found["value"]
+    rest = found.string[found.end("value") :]
+    after = re.match(r"[\s\"',;(\[]*(k?hz|hertz|k?sps|[mu]?s(?:ec\w*)?\b)", rest)
+    unit = after[1] if after else found["before"] or ""
+    if layout.separator == "," and not after and not rest.startswith('"'):
+        text = text.split(",")[0]
+    value = float(text.replace(",", "."))
+    if is_interval or names.seconds_per_unit(unit):
+        seconds = value * (names.seconds_per_unit(unit) or (value < 0.02))
+        return round(1 / seconds, 6) if seconds else None
+    # No ECG is sampled at 1.000 Hz.
+    is_grouped = re.fullmatch(r"\d\d?[.,]\d{3}", text)
+    return value * 1000 if unit.startswith("k") or is_grouped else value

@@ -1,0 +1,274 @@
+"""The separator, the decimal mark, the columns of numbers and the first row of data."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
+
+import numpy as np
+
+from liftbeat.errors import LiftbeatError
+from liftbeat.io import limits, names
+from liftbeat.io.text.cells import (
+    ARROW,
+    COMMENT_STARTS,
+    NUMBER,
+    SPACES,
+    Field,
+    bare,
+    is_clock,
+    is_missing_mark,
+    split,
+)
+
+# A separator that no line holds: the whole line is one cell.
+WHOLE_LINE = "\x1f"
+_SAMPLED_LINES = 400
+_SAMPLED_CHARACTERS = 1 << 18
+_ROWS_TO_START = 5
+_MIN_ROW_OF_SAMPLES = 100
+_DRESSED = re.compile(
+    rf"(?P<prefix>>?[^\W\d][\w +-]*[:=]\s*|[\[(]*)(?P<number>{NUMBER.pattern})"
+    r"(?P<suffix>\s*[^\W\d]{1,10}|[\])]*)"
+)
+_AMBIGUOUS_COMMA = "pass --decimal comma or --decimal point"
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    # Cells in a row, without empty ones at its end.
+    width: int
+    fields: tuple[Field, ...]
+
+    def is_data(self, line: str) -> bool:
+        cells = split(line, self.separator)
+        if is_missing_mark(line.split(ARROW)[-1]):
+            return bool(line.strip(" -.*\t"))
+        if len(cells) <= self.fields[0].place:
+            return False
+        held = [(field, cells[field.place]) for field in self.fields if field.place < len(cells)]
+        numbers = [np.isfinite(field.parse([cell])[0]) for field, cell in held]
+        marks = [is_missing_mark(cell) for _, cell in held]
+        is_full = len(held) == len(self.fields) or (numbers[0] and marks[-1])
+        has_content = any(numbers) or any(bare(cell) for _, cell in held)
+        return is_full and has_content and all(map(np.logical_or, numbers, marks))
+
+
+def transposed(lines: list[str]) -> list[str]:
+    """The lines, with a lone long row of numbers turned into a column."""
+    filled = list(islice((n for n in range(len(lines) - 1, -1, -1) if lines[n].strip()), 2))
+    if not filled:
+        return lines
+    row = lines[filled[0]].strip(" \t[],;")
+    separator = next((mark for mark in ";\t" if mark in row), "," if "," in row else None)
+    cells = row.split(separator)
+    is_lone = len(filled) == 1 or len(lines[filled[1]].split(separator)) < len(cells) / 10
+    return lines[: filled[0]] + cells if is_lone and len(cells) >= _MIN_ROW_OF_SAMPLES else lines
+
+
+def find_layout(lines: list[str], decimal: str | None) -> tuple[Layout, int]:
+    """The layout, and the index of the first line of data."""
+    sample = _sample(lines)
+    separator = _separator(sample)
+    rows = [_trimmed(split(line, separator)) for line in sample]
+    if separator == "," and _is_decimal_comma(rows, lines, decimal):
+        separator, decimal = WHOLE_LINE, ","
+        rows = [_trimmed(split(line, separator)) for line in sample]
+    widths = Counter(map(len, rows))
+    width = max((n for n, count in widths.items() if count >= len(rows) / 10), default=0)
+    if width > limits.MAX_CHANNELS:
+        raise LiftbeatError(
+            f"{width} columns, and the limit is {limits.MAX_CHANNELS}; save one sample a line"
+        )
+    columns = [[row[place] for row in rows if place < len(row)] for place in range(width)]
+    found = [one for place in range(width) if (one := _field(place, columns, len(rows)))]
+    if not found:
+        what = "no column of numbers" if any(map(str.strip, lines)) else "the file is empty"
+        raise LiftbeatError(f"{what}; expected a table with one sample a line")
+    layout = Layout(separator, width, tuple(_with_decimals(found, separator, decimal)))
+    return layout, _first_data_line(lines, layout)
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Lines from all through the head that look most like data."""
+    held = [line for line in lines if re.search(r"\d", line)]
+    held = [line for line in held if not line.lstrip().startswith(COMMENT_STARTS)]
+    if not held:
+        return []
+    # In a short file the header may be most of the lines, and its lines begin with words.
+    if len(held) < _SAMPLED_LINES:
+        held = [line for line in held if re.match(r"\W*\d", line)] or held
+    wanted = min(_SAMPLED_LINES, _SAMPLED_CHARACTERS // len(held[len(held) // 2]) + 3)
+    return held[:: -max(len(held) // wanted, 1)][::-1]
+
+
+def _separator(sample: list[str]) -> str:
+    def is_common(lines: list[bool]) -> bool:
+        return sum(lines) > len(lines) / 2
+
+    unquoted = [re.sub(r'"[^"]*"', "0", line).replace(ARROW, " ") for line in sample]
+    for mark in ";|\t":
+        if is_common([mark in line.strip() for line in unquoted]):
+            return mark
+    if is_common([line.startswith("\t") for line in unquoted]):
+        return "\t"
+    words = [line.split() for line in unquoted]
+    if not any("," in line for line in unquoted[len(unquoted) // 10 :][:-3] or unquoted[-1:]):
+        # A space that always has three digits after it, in some lines only, groups thousands.
+        is_grouped = all(re.fullmatch(r"\s*-?\d{1,3}( \d{3})*\s*", line) for line in sample[5:])
+        is_single = is_grouped and len(set(map(len, words[5:]))) > 1
+        return WHOLE_LINE if is_single or not is_common([len(w) > 1 for w in words]) else SPACES
+    is_spaced = [
+        len(row) > 1
+        and all(re.fullmatch(r"[-+]?[\d:]+(,\d+)?([eE][-+]?\d+)?", word) for word in row)
+        and ":" not in row[-1]
+        for row in words
+    ]
+    has_arrow = is_common([ARROW in line for line in sample])
+    return SPACES if is_common(is_spaced) and not has_arrow else ","
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    cells = [bare(cell) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_decimal_comma(rows: list[list[str]], lines: list[str], decimal: str | None) -> bool:
+    """Whether `12,5` is one number. Commas that do both jobs in a row are refused."""
+    whole = [row for row in rows if all(re.fullmatch(r"[-+]?\d+([eE][-+]?\d+)?", c) for c in row)]
+    if len(whole) < 0.9 * len(rows) or not whole or decimal == ".":
+        return False
+    width = Counter(map(len, whole)).most_common(1)[0][0]
+    titles = _title_width(lines)
+    has_fractions = any(
+        (first == "-0" or (re.match(r"0\d", second) and not re.match(r"[-+]?0\d", first)))
+        and second[0].isdigit()
+        for row in whole
+        for first, second in pairwise(row)
+    )
+    if width > 2:
+        if titles != width and (decimal or (has_fractions and titles is not None)):
+            raise LiftbeatError(
+                "commas seem to be both separator and decimal mark; save it with semicolons, "
+                "or pass --decimal point if they only separate"
+            )
+        return False
+    pairs = [row for row in whole if len(row) == 2]
+    if not pairs or not all(row[1][0].isdigit() for row in pairs):
+        return False
+    if decimal:
+        return True
+    if titles == 2:
+        return False
+    if has_fractions or titles == 1:
+        return True
+    steps = np.diff([float(row[0]) for row in pairs])
+    if np.mean(steps > 0 if len(steps) else [1]) > 0.8:
+        return False
+    raise LiftbeatError(
+        f"{','.join(pairs[0])} may be one number or two columns; {_AMBIGUOUS_COMMA}"
+    )
+
+
+def _title_width(lines: list[str]) -> int | None:
+    """How many names the last line above the numbers has, if it reads as column names."""
+    above = ""
+    for line in lines:
+        if re.fullmatch(r"[-+\d,\s]*\d[,\s]*", line):
+            break
+        above = line if line.strip(", ") else above
+    cells = _trimmed(split(above.lstrip("#% "), ","))
+    if len(cells) == 2 and names.is_unit(cells[1]) and not names.is_unit(cells[0]):
+        return 1  # A setting such as `Unit,µV`, above a single column.
+    is_known = [names.is_known(cell) or names.is_unit(cell) for cell in cells]
+    if len(cells) == 1:
+        return 1 if is_known[0] and names.is_plain(cells[0]) else None
+    return len(cells) if any(is_known) and not any(map(_DRESSED.fullmatch, cells[1:])) else None
+
+
+def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list[str]] | None:
+    """The column's description and its numbers as written, if it holds numbers."""
+    cells = [cell for cell in columns[place] if not is_missing_mark(cell)]
+    if sum(map(is_clock, cells)) > len(cells) / 2:
+        return Field(place, is_clock=True), []
+    matches = [found for cell in cells if len(cell) < 128 and (found := _DRESSED.fullmatch(cell))]
+    if len(matches) <= max(len(cells) / 2, rows / 100):
+        return None
+    prefix, suffix = (_commonest([m[part] for m in matches]) for part in ("prefix", "suffix"))
+    numbers = [m["number"] for m in matches if (m["prefix"], m["suffix"]) == (prefix, suffix)]
+    # A date is not a number.
+    if sum(bool(re.fullmatch(r"\d+\.\d\d?\.\d+", n)) for n in numbers) > len(numbers) / 2:
+        return None
+    # Where spaces separate, a label or a unit is a cell of its own.
+    before = _commonest(columns[place - 1]) if place else ""
+    after = _commonest(columns[place + 1]) if place + 1 < len(columns) else ""
+    label = (prefix or (before if before.endswith((":", "=")) else "")).strip(" :=>[(")
+    unit = next((text.strip() for text in (suffix, after) if names.is_unit(text)), "")
+    return Field(place, prefix=prefix, suffix=suffix, label=label, unit=unit), numbers
+
+
+def _commonest(texts: list[str]) -> str:
+    return Counter(texts).most_common(1)[0][0] if texts else ""
+
+
+def _with_decimals(
+    found: list[tuple[Field, list[str]]], separator: str, decimal: str | None
+) -> list[Field]:
+    shown = [_shown_decimal(numbers) for _, numbers in found]
+    usual = decimal or _commonest([mark for mark in shown if mark])
+    if not usual:
+        marked = [number for _, numbers in found for number in numbers if "," in number]
+        if marked and separator != ";":
+            raise LiftbeatError(
+                f"the comma in {marked[0]} may mark decimals or thousands; {_AMBIGUOUS_COMMA}"
+            )
+        usual = "," if marked else "."
+    return [
+        replace(field, decimal=decimal or mark or usual)
+        for (field, _), mark in zip(found, shown, strict=True)
+    ]
+
+
+def _shown_decimal(numbers: list[str]) -> str | None:
+    """The decimal mark, if these numbers prove which it is."""
+    marked = [number for number in numbers if "." in number or "," in number]
+    if not marked:
+        return None
+    last = _commonest([re.findall("[.,]", number)[-1] for number in marked])
+    marked = [number for number in marked if last in number]
+    grouped = [re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{last}]\d{{3}})+", n) for n in marked]
+    if not all(grouped):
+        return last
+    # Decimals that always have three digits would not be left off other numbers.
+    has_plain = len(numbers) - len(marked) > len(numbers) / 20
+    if has_plain or any(number.count(last) > 1 for number in marked):
+        return "," if last == "." else "."
+    return "." if last == "." else None
+
+
+def _first_data_line(lines: list[str], layout: Layout) -> int:
+    start, count = None, 0
+    for number, line in enumerate(lines):
+        if not line.strip(" \t,;|"):
+            continue
+        if layout.is_data(line) and (count or not _is_numbered_title(line, layout)):
+            start, count = start if count else number, count + 1
+            if count == _ROWS_TO_START:
+                break
+        elif not (count and re.match(r"\s*[-+]?\d[\d.,;\s-]*$", line)):
+            count = 0
+    if start is None:
+        raise LiftbeatError("no row of numbers; expected a table with one sample a line")
+    return start
+
+
+def _is_numbered_title(line: str, layout: Layout) -> bool:
+    """pandas names unnamed columns 0, 1, 2, with an empty name for its index."""
+    cells = _trimmed(split(line, layout.separator))
+    numbers = cells[1:] if cells[:1] == [""] else cells
+    return len(cells) > (1 if cells != numbers else 2) and numbers == [
+        str(number) for number in range(len(numbers))
+    ]
