@@ -28,6 +28,13 @@ def lists(bands):
     return [band.tolist() for band in bands]
 
 
+def portable(counts, wavelet, levels):
+    out = np.empty(len(counts), np.int32)
+    buffers = ffi.from_buffer("int16_t[]", counts), ffi.from_buffer("int32_t[]", out)
+    core.check(lib.lb_wavedec(reference.WAVELETS.index(wavelet), levels, *buffers, len(counts)))
+    return core.band_views(out, levels)
+
+
 def new_stream(wavelet, levels):
     state = ffi.new("lb_lifting *")
     core.check(lib.lb_lifting_init(state, reference.WAVELETS.index(wavelet), levels))
@@ -54,6 +61,8 @@ def assert_all_forms_agree(counts, wavelet, levels):
     bands = reference.forward(counts, wavelet, levels)
     assert [len(band) for band in bands] == reference.band_sizes(len(counts), levels)
     assert lists(core.forward(counts, wavelet, levels)) == lists(bands)
+    assert lists(core.forward(counts, wavelet, levels, allow_avx2=False)) == lists(bands)
+    assert lists(portable(counts, wavelet, levels)) == lists(bands)
     assert streamed(new_stream(wavelet, levels), counts) == lists(bands)
     assert np.array_equal(reference.inverse(bands, wavelet), counts)
     assert np.array_equal(core.inverse(bands, wavelet), counts)
@@ -70,6 +79,12 @@ def test_every_short_length(wavelet):
 @pytest.mark.parametrize("levels", range(1, 11))
 def test_every_level_of_full_scale_noise(wavelet, levels):
     assert_all_forms_agree(noise(13001 + levels), wavelet, levels)
+
+
+@every_wavelet
+def test_lengths_around_the_host_s_tiles(wavelet):
+    for count in [*range(2030, 2070, 3), *range(4050, 4110, 7)]:
+        assert_all_forms_agree(noise(count), wavelet, 2)
 
 
 @given(any_counts, st.sampled_from(reference.WAVELETS), st.integers(1, 10))

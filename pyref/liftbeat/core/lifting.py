@@ -1,13 +1,14 @@
 """The core's wavelet transforms. Arguments are those of `liftbeat.reference.lifting`."""
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from liftbeat.core._native import ffi, lib
 from liftbeat.core.status import check
 from liftbeat.reference.fixed import Counts
-from liftbeat.reference.lifting import WAVELETS, Band
+from liftbeat.reference.lifting import WAVELETS, Band, band_sizes
 
 
 def band_views(interleaved: Band, levels: int) -> list[Band]:
@@ -16,12 +17,21 @@ def band_views(interleaved: Band, levels: int) -> list[Band]:
     return [interleaved[:: 1 << levels], *details]
 
 
-def forward(counts: Counts, wavelet: str, levels: int) -> list[Band]:
-    interleaved = np.empty(len(counts), np.int32)
-    samples = ffi.from_buffer("int16_t[]", np.ascontiguousarray(counts))
-    out = ffi.from_buffer("int32_t[]", interleaved)
-    check(lib.lb_wavedec(WAVELETS.index(wavelet), levels, samples, out, len(counts)))
-    return [band.copy() for band in band_views(interleaved, levels)]
+def forward(counts: Counts, wavelet: str, levels: int, *, allow_avx2: bool = True) -> list[Band]:
+    """By the host's form of `lb_wavedec`. The bands are views of one array."""
+    bands = np.empty(len(counts), np.int32)
+    status = lib.lb_host_wavedec(
+        WAVELETS.index(wavelet),
+        levels,
+        ffi.from_buffer("int16_t[]", np.ascontiguousarray(counts)),
+        ffi.from_buffer("int32_t[]", bands),
+        len(counts),
+        ffi.from_buffer("int32_t[]", np.empty((len(counts) + 1) // 2, np.int32)),
+        allow_avx2,
+    )
+    check(status)
+    edges = accumulate(band_sizes(len(counts), levels), initial=0)
+    return [bands[start:stop] for start, stop in pairwise(edges)]
 
 
 def inverse(bands: Sequence[Band], wavelet: str) -> Counts:
