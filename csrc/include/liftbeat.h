@@ -4,7 +4,12 @@
 
 #include "liftbeat/bands.h"
 #include "liftbeat/common.h"
+#include "liftbeat/db4_approx.h"
+#include "liftbeat/db6_bands.h"
+#include "liftbeat/db6_slope.h"
 #include "liftbeat/denoise.h"
+#include "liftbeat/haar_product.h"
+#include "liftbeat/haar_turns.h"
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
 #include "liftbeat/vote.h"

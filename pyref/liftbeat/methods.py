@@ -21,6 +21,11 @@ METHODS = {
     method.name: method
     for method in [
         Method("multiscale", "multiscale"),
+        Method("haar-product", "haar_product"),
+        Method("haar-turns", "haar_turns"),
+        Method("db4-approx", "db4_approx"),
+        Method("db6-bands", "db6_bands"),
+        Method("db6-slope", "db6_slope"),
     ]
 }
 DEFAULT_METHOD = "multiscale"
