@@ -33,11 +33,11 @@ FLUSH_MS = 2700
 
 @dataclass(frozen=True)
 class Options(CheckedOptions):
-    threshold_percent: int = option(28, 1, 100)
+    threshold_percent: int = option(30, 1, 100)
     qrs_window_ms: int = option(160, 40, 200)
     refractory_ms: int = option(200, 150, 500)
     rival_ms: int = option(360, 0, 500)
-    rival_percent: int = option(90, 1, 100)
+    rival_percent: int = option(95, 1, 100)
     mains_hz: int = option(60, 0, 60)
     qs_window_ms: int = option(80, 20, 150)
     boundary_window_ms: int = option(40, 10, 100)
