@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from liftbeat.channel import Channel, Span
 from liftbeat.counts import Converted, to_counts
+from liftbeat.engines import check_engine
 from liftbeat.errors import LiftbeatError
 from liftbeat.io.recording import Recording
 from liftbeat.methods import DEFAULT_METHOD, find_method
@@ -109,8 +110,7 @@ def analyse(
 ) -> Analysis:
     """Rows of WAVES_DTYPE if `waves`, else of BEAT_DTYPE."""
     name, chosen = find_stream(method, waves, options)
-    if engine not in _ENGINES:
-        raise LiftbeatError(f"unknown engine {engine!r}; choose c or python")
+    check_engine(engine)
     counts = to_counts(signal, fs)
     parts = _ENGINES[engine](name, counts, chosen, advance)
     rows = np.concatenate(parts) if parts else np.empty(0, BEAT_DTYPE)

@@ -15,10 +15,13 @@ from liftbeat.terminal import say
 
 COMMANDS: list[str] = [
     # In the order that --help lists them.
+    "detect",
+    "delineate",
     "verify",
     "profile",
     "score",
     "denoise",
+    "fetch",
 ]
 EXIT_BAD_INPUT = 2
 # What a shell reports for a program that the signal ended.

@@ -29,6 +29,7 @@ def command(
     fs: options.Fs = None,
     unit: options.Unit = None,
     dtype: options.Dtype = None,
+    decimal: options.Decimal = None,
     engine: options.Engine = "c",
     output: options.Output = None,
 ) -> None:
@@ -47,7 +48,7 @@ def command(
         DEFAULT_LOWPASS_HZ if lowpass is None else lowpass,
         DEFAULT_BASELINE_HZ if baseline is None else baseline,
     )
-    recording = read(file, lead, fs=fs, unit=unit, dtype=dtype)
+    recording = read(file, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
     converted = to_counts(recording.channel)
     with (
         text_output(output, recording.files) as out,

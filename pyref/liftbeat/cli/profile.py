@@ -52,6 +52,7 @@ def command(
     fs: options.Fs = None,
     unit: options.Unit = None,
     dtype: options.Dtype = None,
+    decimal: options.Decimal = None,
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> None:
@@ -80,7 +81,7 @@ def command(
     if file is None:
         case = cases.typical(seconds, round(wanted_hz))
     else:
-        recording = liftbeat.read(file, lead, fs=fs, unit=unit, dtype=dtype)
+        recording = liftbeat.read(file, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
         case = recordings.at_rate(recording, round(wanted_hz), seconds)
         inputs += recording.files
 

@@ -51,6 +51,7 @@ def command(
     fs: options.Fs = None,
     unit: options.Unit = None,
     dtype: options.Dtype = None,
+    decimal: options.Decimal = None,
     junit: Annotated[
         Path | None, Option("--junit", metavar="FILE", help="Also write JUnit XML here.")
     ] = None,
@@ -79,7 +80,7 @@ def command(
     subjects = None
     if methods or parts or delineate:
         subjects = choose_subjects(methods or [], parts or [], delineate=delineate)
-    reading = Reading(lead, fs, unit, dtype, seconds)
+    reading = Reading(lead, fs, unit, dtype, seconds, decimal)
     records = find_records(paths or [])
     for path in filter(None, [junit, output]):
         check_output(path, records)

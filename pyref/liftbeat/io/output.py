@@ -43,6 +43,13 @@ def whole_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     if path.exists() and not path.is_file():
         yield path  # A device or a pipe cannot be replaced.
         return
+    with replacing(path) as scratch:
+        yield scratch
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """As `whole_file`, whatever is there now."""
     target = path.resolve()
     scratch = target.with_name(f".liftbeat-{token_hex(6)}{path.suffix}")
     try:
@@ -65,7 +72,7 @@ def whole_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 @contextmanager
 def text_output(path: Path | None, inputs: Iterable[Path] = ()) -> Iterator[TextIO]:
     """A UTF-8 file written as `whole_file` does, or standard output for None and "-"."""
-    if path is None or str(path) in ("-", "/dev/stdout"):
+    if path is None or is_standard_output(path):
         yield sys.stdout
         return
     with (
@@ -73,6 +80,10 @@ def text_output(path: Path | None, inputs: Iterable[Path] = ()) -> Iterator[Text
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         yield file
+
+
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout")
 
 
 def csv_text(text: str) -> str:

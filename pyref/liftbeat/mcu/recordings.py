@@ -24,6 +24,7 @@ class Reading:
     unit: str | None = None
     dtype: str | None = None
     seconds: float | None = None
+    decimal: str | None = None
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < float("inf"):
@@ -32,7 +33,9 @@ class Reading:
     def open(self, path: Path) -> list[Recording]:
         """One recording for each chosen lead."""
         lead = 0 if self.lead else None
-        recording = liftbeat.read(path, lead, fs=self.fs, unit=self.unit, dtype=self.dtype)
+        recording = liftbeat.read(
+            path, lead, fs=self.fs, unit=self.unit, dtype=self.dtype, decimal=self.decimal
+        )
         return select_many(recording, self.lead) if self.lead else [recording]
 
     def case(self, recording: Recording) -> Case:

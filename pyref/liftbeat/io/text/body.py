@@ -118,9 +118,8 @@ class Body:
             return _SAMPLE
         if line.lstrip().startswith(COMMENT_STARTS):
             return _COMMENT
-        has_number = np.isfinite(values[0]) and not (
-            ARROW in line and len(unread) == len(cells) - 1
-        )
+        # The serial monitor stamps remarks too.
+        has_number = np.isfinite(values[int(ARROW in line and len(values) > 1)])
         if has_number or re.match(r"[-+]?\d", bare(line.split(ARROW)[-1])):
             self._note("has a cell that is no number and was taken as missing", number)
             return _SAMPLE

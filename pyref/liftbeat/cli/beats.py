@@ -1,0 +1,183 @@
+"""The work of `detect` and `delineate`, which differ only in their rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from liftbeat.analysis import Analysis, analyse, find_stream
+from liftbeat.counts import core_rate
+from liftbeat.engines import check_engine
+from liftbeat.errors import LiftbeatError
+from liftbeat.io.folders import find_records, run_all
+from liftbeat.io.output import check_output, is_standard_output, text_output, whole_file
+from liftbeat.io.reading import read_leads
+from liftbeat.io.recording import Recording
+from liftbeat.io.results import Result, write_annotations, write_csv, write_json
+from liftbeat.reference.vote import MAX_LEADS
+from liftbeat.terminal import progress, say
+from liftbeat.voting import vote
+
+_TEXT_WRITERS = {"csv": write_csv, "json": write_json}
+_FORMATS = (*_TEXT_WRITERS, "wfdb")
+_FORMAT_BY_SUFFIX = {".json": "json", **dict.fromkeys([".qrs", ".wave", ".ann", ".atr"], "wfdb")}
+_SAMPLES_WORTH_A_BAR = 1 << 22
+_LISTED_SPANS = 5
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to do with each recording."""
+
+    waves: bool
+    method: str
+    engine: str
+    options: dict[str, int]
+    lead: str | None
+    fs: float | None
+    unit: str | None
+    dtype: str | None
+    decimal: str | None
+    output: Path | None
+    plot: Path | None
+    start_s: float
+    seconds: float
+
+    def __call__(self, path: Path) -> tuple[Result, tuple[Path, ...]]:
+        leads = read_leads(
+            path, self.lead, fs=self.fs, unit=self.unit, dtype=self.dtype, decimal=self.decimal
+        )
+        first = leads[0]
+        self._check(leads)
+        total = sum(lead.length for lead in leads)
+        with progress(first.name, total, show=total > _SAMPLES_WORTH_A_BAR) as advance:
+            found = [
+                analyse(
+                    lead.channel,
+                    waves=self.waves,
+                    method=self.method,
+                    engine=self.engine,
+                    options=self.options,
+                    advance=advance,
+                )
+                for lead in leads
+            ]
+        analysis = found[0] if len(found) == 1 else _voted(leads, found, self.engine)
+        analysis = replace(analysis, warnings=[*first.warnings, *analysis.warnings])
+        if self.plot:
+            from liftbeat.report.plot import save_plot
+
+            span = {"start_s": self.start_s, "seconds": self.seconds}
+            title = f"{first.name}, lead {first.lead}"
+            with whole_file(self.plot, first.files) as scratch:
+                save_plot(scratch, first.channel, analysis.rows, title=title, **span)
+        names = tuple(lead.lead for lead in leads)
+        return Result(first.name, names, first.fs, first.length, self.method, analysis), first.files
+
+    def _check(self, leads: list[Recording]) -> None:
+        first = leads[0]
+        core_rate(first.fs)
+        if len({lead.fs for lead in leads}) > 1:
+            raise LiftbeatError(f"the leads of {first.name} differ in rate; list some with --lead")
+        if len(leads) > MAX_LEADS:
+            raise LiftbeatError(f"a vote takes up to {MAX_LEADS} leads; list some with --lead")
+        if self.output and not self.output.is_dir():
+            check_output(self.output, first.files)
+        if self.plot:
+            from liftbeat.report.plot import check_plot
+
+            check_output(self.plot, first.files)
+            check_plot(self.plot, first.channel, self.start_s, self.seconds)
+
+
+def _voted(leads: list[Recording], found: list[Analysis], engine: str) -> Analysis:
+    """What one lead lacks is a warning. It is a gap if every lead lacks it."""
+    gaps = sorted(set.intersection(*(set(one.gaps) for one in found)))
+    warnings = []
+    for lead, one in zip(leads, found, strict=True):
+        own = replace(one, gaps=sorted(set(one.gaps) - set(gaps)))
+        warnings += [f"lead {lead.lead}: {line}" for line in _remarks(own, lead.fs)]
+    return Analysis(vote([one.rows for one in found], leads[0].fs, engine=engine), gaps, warnings)
+
+
+def run(job: Job, paths: Sequence[Path], form: str | None, *, as_json: bool) -> None:
+    check_engine(job.engine)
+    find_stream(job.method, job.waves, job.options)
+    records = find_records(paths)
+    many = len(paths) > 1 or any(path.is_dir() for path in paths)
+    form = _choose_format(job, form, as_json=as_json, many=many)
+    folder = job.output if job.output and job.output.is_dir() else None
+    if job.output and not folder:
+        check_output(job.output, records)
+    batch = run_all(job, records, "recordings")
+    results = _named_apart([(path, result) for path, (result, _) in batch.done])
+    inputs = [*records, *(file for _, (_, files) in batch.done for file in files)]
+    if folder:
+        suffix = ("wave" if job.waves else "qrs") if form == "wfdb" else form
+        targets = [folder / f"{result.record.replace('/', '_')}.{suffix}" for result in results]
+        for target in targets:
+            check_output(target, inputs)
+        for target, result in zip(targets, results, strict=True):
+            _write([result], form, target, inputs, named=False)
+    elif results:
+        _write(results, form, job.output, inputs, named=many)
+    for result in results:
+        _summarise(result)
+    batch.raise_failures()
+
+
+def _choose_format(job: Job, form: str | None, *, as_json: bool, many: bool) -> str:
+    if as_json and form not in (None, "json"):
+        raise LiftbeatError(f"--json contradicts --format {form}; pass one of them")
+    by_suffix = _FORMAT_BY_SUFFIX.get(job.output.suffix.lower() if job.output else "", "csv")
+    form = "json" if as_json else form or by_suffix
+    if form not in _FORMATS:
+        raise LiftbeatError(f"unknown format {form!r}; choose one of {', '.join(_FORMATS)}")
+    if form == "wfdb" and (job.output is None or is_standard_output(job.output)):
+        raise LiftbeatError("WFDB annotations are binary; name a file or a folder with -o")
+    if form == "wfdb" and many and job.output and not job.output.is_dir():
+        raise LiftbeatError("each recording needs its own annotation file; give -o a folder")
+    if job.plot and many:
+        raise LiftbeatError("--plot draws one recording; name a single file")
+    if job.plot and job.output and job.plot.resolve() == job.output.resolve():
+        raise LiftbeatError(f"-o and --plot both name {job.plot}; choose two names")
+    return form
+
+
+def _named_apart(results: list[tuple[Path, Result]]) -> list[Result]:
+    """Recordings are called by their paths if their names are not all different."""
+    if len({result.record for _, result in results}) == len(results):
+        return [result for _, result in results]
+    return [replace(one, record=path.as_posix().removesuffix(".hea")) for path, one in results]
+
+
+def _write(
+    results: list[Result], form: str, path: Path | None, inputs: list[Path], *, named: bool
+) -> None:
+    if form == "wfdb" and path:
+        with whole_file(path, inputs) as scratch, scratch.open("wb") as file:
+            write_annotations(file, results[0])
+        return
+    with text_output(path, inputs) as out:
+        _TEXT_WRITERS[form](out, results, named=named)
+        out.flush()
+
+
+def _summarise(result: Result) -> None:
+    leads = ("lead " if len(result.leads) == 1 else "vote of leads ") + ", ".join(result.leads)
+    beats = len(result.analysis.rows)
+    say(
+        f"{result.record}: {leads}, {result.fs:.7g} Hz, {result.length / result.fs:.1f} s, "
+        f"{beats} beat{'s' * (beats != 1)}"
+    )
+    for line in _remarks(result.analysis, result.fs):
+        say(f"{result.record}: {line}")
+
+
+def _remarks(analysis: Analysis, fs: float) -> list[str]:
+    gaps = analysis.gaps
+    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_LISTED_SPANS])
+    lines = [f"gap from {start / fs:.3f} s to {stop / fs:.3f} s" for start, stop in longest]
+    if len(gaps) > len(longest):
+        total = sum(stop - start for start, stop in gaps) / fs
+        lines.append(f"{len(gaps)} gaps, {total:.3f} s in all; --json lists each")
+    return [*analysis.warnings, *lines]
