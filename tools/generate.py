@@ -1,7 +1,8 @@
 """Write the core's copies of the reference's constants: `python -m tools.generate`.
 
-A reference module takes part by defining `C_PREFIX`. The names in its `C_CONSTANTS`, and the ids of
-its `STAGES` counted from `FIRST_STAGE_ID`, become macros in csrc/src/generated/MODULE.h.
+A reference module takes part by defining `C_PREFIX`. The names in its `C_CONSTANTS`, the place of
+each name in its `C_INDICES`, and the ids of its `STAGES` counted from `FIRST_STAGE_ID`, become
+macros in csrc/src/generated/MODULE.h.
 """
 
 import pkgutil
@@ -31,6 +32,7 @@ def macro(name: str, value: Any) -> str:
 
 def header(module: ModuleType, stem: str) -> str:
     values = {name: getattr(module, name) for name in getattr(module, "C_CONSTANTS", ())}
+    values |= {name.upper(): at for at, name in enumerate(getattr(module, "C_INDICES", ()))}
     for index, stage in enumerate(getattr(module, "STAGES", ())):
         values[f"STAGE_{stage.upper()}"] = module.FIRST_STAGE_ID + index
     guard = f"LIFTBEAT_GENERATED_{stem.upper()}_H"

@@ -12,6 +12,7 @@
 #include "liftbeat/haar_turns.h"
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
+#include "liftbeat/multiscale.h"
 #include "liftbeat/vote.h"
 
 #endif

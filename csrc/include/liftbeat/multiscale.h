@@ -1,0 +1,83 @@
+/* multiscale, the default beat detector: Haar details propose beats, and a small network decides.
+ *
+ * Input is raw int16 counts at any offset and polarity, and at about 20 to 6000 counts per mV.
+ * The state has one size at every sample rate, holds no pointers, and may be copied. */
+#ifndef LIFTBEAT_MULTISCALE_H
+#define LIFTBEAT_MULTISCALE_H
+
+#include "common.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* For any input: a beat is reported at most this long after its R peak... */
+#define LB_MULTISCALE_MAX_DELAY_MS 600
+/* ...and its R peak is at least this long after the one before. */
+#define LB_MULTISCALE_MIN_RR_MS 150
+
+typedef enum {
+    LB_QUALITY_GOOD,     /* beats that stand clear of the noise */
+    LB_QUALITY_POOR,     /* loud noise: beats, if there are any, are unreliable */
+    LB_QUALITY_QUIET,    /* no beats, and only faint activity: asystole or converter noise */
+    LB_QUALITY_HUM,      /* no beats, only 50 or 60 Hz mains */
+    LB_QUALITY_FLAT,     /* no beats, a flat line */
+    LB_QUALITY_SATURATED /* no beats, the input is at an end of the int16 range */
+} lb_quality;
+
+/* Private. A tick is 10 ms, and a log is log2 in Q4. Small fields come first, where Cortex-M0
+ * reaches them in one instruction. */
+typedef struct {
+    uint8_t due;      /* ticks until the open envelope peak is judged; 0 if there is none */
+    uint8_t wait;     /* ticks until the held candidate is released; 0 if there is none */
+    uint8_t beats;    /* beats that the running averages rest on, up to a limit */
+    uint8_t padding;  /* ticks that finish has added after the input */
+    uint8_t shift;    /* floor(log2(fs_hz)) */
+    uint8_t gain_log; /* log of fs_hz / 2^shift, the gain of a slope */
+    int8_t held[11];  /* traits of the held candidate */
+    int8_t usual[11]; /* their running averages over beats */
+    uint16_t fs_hz;
+    int16_t level; /* running log of the beats' heights */
+    int16_t noise; /* running log of the other candidates' heights */
+    int16_t held_height;
+    int32_t phase; /* hundredths of a sample left in this tick */
+    int32_t sum;   /* of this tick, in counts x hundredths of a sample; |sum| < 2^27 */
+    int32_t last_sum;
+    int32_t detail;    /* |detail| <= 6 x 32767 */
+    uint32_t envelope; /* < 2^21 */
+    uint32_t mean;     /* of the envelope, Q6; < 2^27 */
+    uint32_t peak;
+    uint32_t sample; /* wraps, as do the ticks */
+    uint32_t tick;
+    uint32_t beat_tick;
+    uint32_t held_tick;
+    uint32_t held_sample;
+    int8_t features[30];
+    int16_t slopes[32]; /* ring, by tick */
+} lb_multiscale;
+
+/* Returns LB_ERR_RATE unless fs_hz is LB_MIN_RATE_HZ to LB_MAX_RATE_HZ. */
+lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz);
+
+/* Takes one sample. Returns true if it wrote a beat. */
+bool lb_multiscale_push(lb_multiscale *s, int16_t sample, lb_beat *beat);
+
+/* Takes samples until all are used or `capacity` beats are written. Returns the number of beats,
+ * and sets *consumed to the number of samples taken. */
+size_t lb_multiscale_push_block(lb_multiscale *s, const int16_t *samples, size_t count,
+                                lb_beat *beats, size_t capacity, size_t *consumed);
+
+/* At the end of the input, or before a gap: call it until it returns false, for the last beats. */
+bool lb_multiscale_finish(lb_multiscale *s, lb_beat *beat);
+
+/* After finish: skips `missing` samples and starts afresh. */
+void lb_multiscale_gap(lb_multiscale *s, uint32_t missing);
+
+/* The state of the signal now. "No beats" means none in the last 3.7 s, or none yet. */
+lb_quality lb_multiscale_quality(const lb_multiscale *s);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

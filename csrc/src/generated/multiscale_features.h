@@ -1,0 +1,56 @@
+/* Generated from liftbeat/reference/multiscale_features.py by `make generate`. */
+/* clang-format off */
+#ifndef LIFTBEAT_GENERATED_MULTISCALE_FEATURES_H
+#define LIFTBEAT_GENERATED_MULTISCALE_FEATURES_H
+
+#define MSF_TICK_HZ 100
+#define MSF_RING_TICKS 32
+#define MSF_LOG_BITS 4
+#define MSF_OCTAVE 16
+#define MSF_PEAK_AGE 13
+#define MSF_OLDEST_R_AGE 25
+#define MSF_PROMINENCE_TICKS 4
+#define MSF_EARLY_BIAS 7
+#define MSF_HALF_TICK 8
+#define MSF_ZONE_ENDS {6, 12, 24, 31}
+#define MSF_ZONES 4
+#define MSF_COMPLEX_ZONE 2
+#define MSF_COMPLEX_FIRST_AGE 12
+#define MSF_COMPLEX_END_AGE 24
+#define MSF_STEP_FLOOR_BITS 4
+#define MSF_FAINT_LOG 160
+#define MSF_TRAITS 11
+#define MSF_FIRST_INPUT 2
+#define MSF_INPUTS 28
+#define MSF_SCORE 0
+#define MSF_POLARITY 1
+#define MSF_INTERVAL 2
+#define MSF_IRREGULARITY 3
+#define MSF_AGE 4
+#define MSF_PROMINENCE 5
+#define MSF_TRAVEL 6
+#define MSF_STEEPEST 7
+#define MSF_STEP 8
+#define MSF_SMOOTH 9
+#define MSF_FINE 10
+#define MSF_SMOOTH_BEFORE 11
+#define MSF_FINE_BEFORE 12
+#define MSF_SMOOTH_LATE 13
+#define MSF_FINE_LATE 14
+#define MSF_SMOOTH_AFTER 15
+#define MSF_FINE_AFTER 16
+#define MSF_MEAN 17
+#define MSF_DECAY 18
+#define MSF_FAINTNESS 19
+#define MSF_MISMATCH 20
+#define MSF_OVER_LEVEL 21
+#define MSF_OVER_NOISE 22
+#define MSF_LATENESS 23
+#define MSF_USUAL_IRREGULARITY 24
+#define MSF_USUAL_SCORE 25
+#define MSF_BEATS 26
+#define MSF_HELD_SCORE 27
+#define MSF_HELD_TICKS 28
+#define MSF_BIAS 29
+
+#endif

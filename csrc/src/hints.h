@@ -1,0 +1,22 @@
+/* Hints that keep -O2 from trading flash and stack for little speed. They never change a result. */
+#ifndef LIFTBEAT_HINTS_H
+#define LIFTBEAT_HINTS_H
+
+#if defined(__GNUC__) && !defined(__x86_64__) && !defined(__aarch64__)
+#define LB_OUTLINED __attribute__((noinline))
+#if defined(__clang__)
+#define LB_ROLLED _Pragma("clang loop unroll(disable)")
+#endif
+#endif
+
+/* Before a function that is not to be inlined. */
+#ifndef LB_OUTLINED
+#define LB_OUTLINED
+#endif
+
+/* Before a loop that is not to be unrolled. */
+#ifndef LB_ROLLED
+#define LB_ROLLED
+#endif
+
+#endif

@@ -1,0 +1,1 @@
+"""Fitting of the default detector: `python -m tools.multiscale`."""

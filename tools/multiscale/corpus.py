@@ -1,0 +1,168 @@
+"""Annotated signals to fit the detector on: real records, roughened excerpts, synthetic rhythms."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import wfdb
+from scipy.signal import resample_poly
+
+from liftbeat import synthetic
+from liftbeat.reference.fixed import INT16_MAX, INT16_MIN, Counts, Ints
+from liftbeat.score.annotations import read_beats
+from tools.multiscale import disturbances
+from tools.multiscale.disturbances import Floats, Scene, log_uniform
+from tools.tables import database
+
+SCORED_DATABASES = ("mitdb", "svdb", "qtdb", "nstdb")
+# Beats are annotated on the first lead, and some cannot be seen on the second.
+SECOND_LEAD_WEIGHT = 0.3
+# The noise stress records are one subject with thousands of hard cases.
+NOISE_STRESS_WEIGHT = 0.15
+ROUGH_WEIGHT = 0.3
+ROUGH_EXCERPTS = 7000
+SYNTHETIC_RHYTHMS = 2500
+EMPTY_SCENES = 1000
+_RATES_HZ = (100, 128, 200, 250, 360)
+
+
+@dataclass(frozen=True)
+class Example:
+    kind: str  # a database for the first lead of a whole record, else how it was made
+    record: tuple[str, str] | None  # (database, name) of the person it comes from
+    counts: Counts
+    fs: int
+    beats: Ints
+    unscored: list[tuple[int, int]]
+    weight: float
+
+
+def records() -> Iterator[Example]:
+    """Every lead of every annotated record, as recorded."""
+    for name in SCORED_DATABASES:
+        weight = NOISE_STRESS_WEIGHT if name == "nstdb" else 1.0
+        for path in sorted(database(name).glob("*.atr")):
+            record = wfdb.rdrecord(str(path.with_suffix("")), physical=False, return_res=16)
+            truth = read_beats(path.with_suffix(""))
+            first, second = np.ascontiguousarray(record.d_signal.T)
+            source = (name, path.stem)
+            example = Example(name, source, first, record.fs, truth.samples, truth.flutter, weight)
+            yield example
+            weight2 = weight * SECOND_LEAD_WEIGHT
+            yield replace(example, kind="second lead", counts=second, weight=weight2)
+    for path in sorted(database("ludb").glob("**/*.hea")):
+        record = wfdb.rdrecord(str(path.with_suffix("")), physical=False, return_res=16)
+        for lead, counts in zip(record.sig_name, record.d_signal.T, strict=True):
+            beats = read_beats(path.with_suffix(""), lead).samples
+            if len(beats):
+                margin = record.fs // 5  # ludb leaves the first and last cycle unmarked
+                ends = [(0, beats[0] - margin), (beats[-1] + margin, len(counts))]
+                source = ("ludb", path.stem)
+                yield Example("ludb", source, counts.copy(), record.fs, beats, ends, ROUGH_WEIGHT)
+
+
+def electrode_motion(examples: list[Example]) -> Floats:
+    """nstdb's noise at 360 Hz, from its second lead: the first lead's noise is what is scored."""
+    second = {e.record: e.counts.astype(np.float64) for e in examples if e.kind == "second lead"}
+    noise = second["nstdb", "118e00"] - second["mitdb", "118"]
+    seconds = np.arange(len(noise)) / 360
+    noisy = (seconds >= 300) & ((seconds - 300) % 240 < 120)
+    steps = np.diff(noise, prepend=noise[0])[noisy]
+    return np.cumsum(steps - steps.mean(), dtype=np.float64) / float(noise[noisy].std())
+
+
+def _finish(scene: Scene, kind: str, record: tuple[str, str] | None, gain: float) -> Example:
+    counts = np.clip(np.round(scene.signal * gain), INT16_MIN, INT16_MAX).astype(np.int16)
+    beats = scene.beats[(scene.beats >= 0) & (scene.beats < len(counts))]
+    return Example(kind, record, counts, scene.fs, beats, scene.unscored, ROUGH_WEIGHT)
+
+
+def _gain(rng: np.random.Generator) -> float:
+    """Counts per QRS height, with extra weight where the converter's steps show."""
+    return log_uniform(rng, 12, 60) if rng.random() < 0.2 else log_uniform(rng, 60, 4000)
+
+
+def _excerpt(rng: np.random.Generator, source: Example) -> Scene | None:
+    """Some seconds of a record, played faster or slower, with a QRS height of 1."""
+    length = int(rng.uniform(8, 40) * source.fs)
+    start = int(rng.integers(len(source.counts) - length))
+    beats = source.beats[(source.beats >= start) & (source.beats < start + length)] - start
+    if len(beats) < 3 or any(a < start + length and b > start for a, b in source.unscored):
+        return None
+    signal = source.counts[start : start + length].astype(np.float64)
+    reach = source.fs // 12
+    height = np.median([np.ptp(signal[max(at - reach, 0) : at + reach]) for at in beats])
+    if height < 20:
+        return None
+    fs = int(rng.choice(_RATES_HZ))
+    down = 40
+    up = round(down * fs / source.fs / log_uniform(rng, 0.8, 1.35))
+    signal = resample_poly(signal - np.median(signal), up, down, padtype="line") / height
+    return Scene(signal, fs, beats * up // down, [])
+
+
+def _rhythm(rng: np.random.Generator) -> Scene:
+    """Rates and shapes that the databases lack."""
+
+    def rate() -> float:
+        return log_uniform(rng, 20, 300) if rng.random() < 0.6 else rng.uniform(180, 300)
+
+    def varied(shape: synthetic.Shape) -> synthetic.Shape:
+        tall = rng.random() < 0.3
+        return replace(
+            shape,
+            p_mv=shape.p_mv * rng.uniform(0, 1.7),
+            q_mv=shape.q_mv * rng.uniform(0, 2),
+            s_mv=shape.s_mv * rng.uniform(0, 4),
+            t_mv=shape.t_mv * rng.uniform(0.2, 5.5 if tall else 1.5) * rng.choice([1, 1, -1]),
+            qrs_ms=shape.qrs_ms * rng.uniform(0.7, 1.25),
+            qt_ms=shape.qt_ms * rng.uniform(0.85, 1.2),
+            spike_mv=shape.spike_mv * rng.uniform(0.3, 3),
+            t_biphasic=rng.random() < 0.1,
+        )
+
+    shapes = [synthetic.NORMAL] * 4 + [synthetic.WIDE, synthetic.QS, synthetic.PACED]
+    fs = int(rng.choice(_RATES_HZ))
+    ecg = synthetic.generate(
+        rng.uniform(12, 30),
+        fs,
+        seed=int(rng.integers(1 << 30)),
+        bpm=[(0, rate()), (rng.uniform(4, 15), rate()), (rng.uniform(15, 30), rate())],
+        variability=rng.uniform(0, 0.05),
+        shape=varied(shapes[rng.integers(len(shapes))]),
+        ventricular_shape=replace(synthetic.VENTRICULAR, r_mv=rng.uniform(0.7, 3) * _sign(rng)),
+        pattern=str(rng.choice(["N"] * 6 + ["NV", "NNV", "NA", "V"])),
+        ventricular=rng.choice([0, 0, 0.1]),
+        atrial=rng.choice([0, 0, 0.1]),
+        alternans=rng.choice([0, 0, 0, rng.uniform(0.2, 0.75)]),
+        fibrillation_mv=rng.choice([0] * 7 + [0.06]),
+        noise_mv=log_uniform(rng, 0.001, 0.03),
+        gain=2000,
+    )
+    start = int(rng.integers(fs))
+    return Scene(ecg.millivolts[start:], fs, ecg.r_peaks - start, [])
+
+
+def _sign(rng: np.random.Generator) -> int:
+    return int(rng.choice([-1, 1]))
+
+
+def corpus(seed: int = 0) -> list[Example]:
+    rng = np.random.default_rng(seed)
+    examples = list(records())
+    motion = electrode_motion(examples)
+    sources = [e for e in examples if e.record and e.record[0] in ("mitdb", "svdb", "qtdb")]
+    chances = np.array([e.weight * len(e.beats) for e in sources])
+    for index in rng.choice(len(sources), ROUGH_EXCERPTS, p=chances / chances.sum()):
+        if scene := _excerpt(rng, sources[index]):
+            disturbances.roughen(rng, scene, motion)
+            examples.append(_finish(scene, "rough", sources[index].record, _gain(rng)))
+    for _ in range(SYNTHETIC_RHYTHMS):
+        scene = _rhythm(rng)
+        if rng.random() < 0.4:
+            disturbances.roughen(rng, scene, motion)
+        examples.append(_finish(scene, "synthetic", None, _gain(rng)))
+    for _ in range(EMPTY_SCENES):
+        scene = disturbances.without_ecg(rng, int(rng.choice(_RATES_HZ)))
+        examples.append(_finish(scene, "no ECG", None, 1))
+    return examples
