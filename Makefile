@@ -7,7 +7,8 @@ CORE_FILES := build.py $(filter csrc/%,$(C_FILES))
 .PHONY: demo test lint format generate clean
 
 demo: $(VENV)/.with-mcu $(VENV)/.built
-	$(BIN)/liftbeat demo
+	@mkdir -p out
+	$(BIN)/liftbeat demo -o out/demo.html
 
 test: $(VENV)/.with-dev $(VENV)/.built
 	$(BIN)/pytest -n auto --dist worksteal

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
     from liftbeat.measurements import measure as measure
+    from liftbeat.report.screening import screen as screen
+    from liftbeat.report.summary import summarize as summarize
     from liftbeat.streaming import Stream as Stream
     from liftbeat.transform import wavedec as wavedec
     from liftbeat.transform import waverec as waverec
@@ -31,6 +33,8 @@ _HOMES = {
     "delineate": "analysis",
     "detect": "analysis",
     "detect_beats": "analysis",
+    "summarize": "report.summary",
+    "screen": "report.screening",
     "Stream": "streaming",
     "measure": "measurements",
 }

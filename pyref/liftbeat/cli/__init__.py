@@ -15,12 +15,14 @@ from liftbeat.terminal import say
 
 COMMANDS: list[str] = [
     # In the order that --help lists them.
+    "demo",
     "detect",
     "delineate",
+    "report",
+    "denoise",
+    "score",
     "verify",
     "profile",
-    "score",
-    "denoise",
     "fetch",
 ]
 EXIT_BAD_INPUT = 2

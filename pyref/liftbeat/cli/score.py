@@ -28,6 +28,9 @@ def command(
             help="Name or number from 0; a list with commas; or all. Each is scored on its own.",
         ),
     ] = None,
+    vote: Annotated[
+        bool, Option("--vote", help="Score the vote of those leads, or of all, instead.")
+    ] = False,
     waves: Annotated[
         bool, Option("--waves", help="Score wave boundaries. Implied where only they are marked.")
     ] = False,
@@ -57,10 +60,13 @@ def command(
         raise LiftbeatError("--ec57 is a convention for beats; leave it out when scoring waves")
     every = [name for name, known in METHODS.items() if known.waves_stream or not waves]
     names = every if method == "all" else [find_method(name).name for name in method.split(",")]
+    if beats_only := [name for name in names if name not in every]:
+        raise LiftbeatError(f"{beats_only[0]} finds beats only; choose one of {', '.join(every)}")
     scoring = Scoring(
         methods=list(dict.fromkeys(names)),
         waves=waves,
-        leads=lead,
+        leads=lead or ("all" if vote else None),
+        vote=vote,
         annotator=annotator,
         window_ms=window,
         start_s=EC57_LEARNING_S if ec57 else 0.0,

@@ -25,6 +25,13 @@ class Range:
     below: str = ""
     above: str = ""
 
+    def __str__(self) -> str:
+        if math.isinf(self.low):
+            return f"at most {self.high:g}"
+        if math.isinf(self.high):
+            return f"at least {self.low:g}"
+        return f"{self.low:g} to {self.high:g}"
+
 
 @dataclass(frozen=True)
 class Ranges:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,7 +23,6 @@ INK, MUTED, RULE = "#1c2430", "#5b6675", "#d9dee5"
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 WAVE_COLOURS = {"P": "#0072b2", "QRS": "#d55e00", "T": "#009e73"}
 STRIP_S = 10.0
-STRIP_INCHES = 11.0
 FORMATS = (".png", ".svg")
 
 _SMALL_S, _SMALL_MV, _SMALL_PER_LARGE = 0.04, 0.1, 5
@@ -30,7 +30,8 @@ _GRID_COLOURS = ("#fbe9e7", "#f2bfba")
 # Beyond these the grid would be a blur, or the strip a tower.
 _MAX_GRID_S, MAX_GRID_MV = 20, 8
 _FREE_INCHES, _MAX_INCHES = 2.0, 6.0
-MARGIN_INCHES = (0.6, 0.12, 0.45, 0.3)  # left, right, bottom, top
+_PLOT_INCHES = 10.2
+_MARGIN_INCHES = (0.6, 0.2, 0.45, 0.3)  # left, right, bottom, top
 _MAX_DRAWN_SAMPLES = 20_000
 _MAX_MARKED_BEATS = 2_000
 _PNG_DPI = 150
@@ -78,23 +79,30 @@ def span(channel: Channel, start_s: float, seconds: float) -> tuple[int, int]:
     return int(start_s * channel.fs), min(stop, channel.length)
 
 
+def shown_seconds(channel: Channel, start_s: float, seconds: float) -> float:
+    """A short recording keeps the usual scale, but a long span ends where the recording does."""
+    return max(min(seconds, max(channel.length / channel.fs - start_s, STRIP_S)), _SMALL_S)
+
+
+def frame(inches: float) -> tuple[Figure, tuple[float, float, float, float]]:
+    """A figure for a plot this tall, and the plot's box in it."""
+    left, right, bottom, top = _MARGIN_INCHES
+    width, height = left + _PLOT_INCHES + right, bottom + inches + top
+    box = left / width, bottom / height, _PLOT_INCHES / width, inches / height
+    return Figure((width, height)), box
+
+
 def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: str = "") -> Figure:
     start, stop = span(channel, start_s, seconds)
     times, values = _outline(channel, start, stop)
-    seconds = max(min(seconds, max((stop - start) / channel.fs, STRIP_S)), _SMALL_S)
+    seconds = shown_seconds(channel, start_s, seconds)
     in_mv = channel.mv_per_unit is not None
     low, high = value_limits(values, in_mv)
     on_paper = in_mv and seconds <= _MAX_GRID_S and high - low <= MAX_GRID_MV
 
-    left, right, bottom, top = MARGIN_INCHES
-    width = STRIP_INCHES - left - right
-    square = width * (high - low) / _SMALL_MV / (seconds / _SMALL_S)
-    height = min(square, _MAX_INCHES) if on_paper else _FREE_INCHES
-    total = height + bottom + top
-    figure = Figure((STRIP_INCHES, total))
-    axes = figure.add_axes(
-        (left / STRIP_INCHES, bottom / total, width / STRIP_INCHES, height / total)
-    )
+    square = _PLOT_INCHES * (high - low) / _SMALL_MV / (seconds / _SMALL_S)
+    figure, box = frame(min(square, _MAX_INCHES) if on_paper else _FREE_INCHES)
+    axes = figure.add_axes(box)
     axes.set(xlim=(start_s, start_s + seconds), ylim=(low, high))
     style(axes, "s", "mV" if in_mv else "uncalibrated")
     if on_paper:
@@ -114,7 +122,7 @@ def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: s
             else:
                 levels = np.array([channel.physical(at, at + 1)[0] for at in inside.tolist()])
             mark(axes, point, inside / channel.fs, levels)
-        legend(axes, has_waves)
+        legend(axes, _keys([point for point, at in points.items() if (at != ABSENT).any()]))
     return figure
 
 
@@ -154,30 +162,39 @@ def paper(axes: Axes) -> None:
 
 def mark(axes: Axes, point: str, times: Floats, levels: Floats, size: float = 1.0) -> None:
     """A dot on a peak, and a bar on an onset or offset, in the colour of its wave."""
-    colour = WAVE_COLOURS.get(point[0].upper(), WAVE_COLOURS["QRS"])
+    colour = WAVE_COLOURS[_wave(point)]
     marker, points = ("o", 2.8) if point.endswith("peak") else ("|", 9)
     axes.plot(times, levels, marker, color=colour, markersize=size * points, markeredgewidth=1.1)
 
 
-def legend(axes: Axes, has_waves: bool) -> None:
-    keys = [("beat", "o", WAVE_COLOURS["QRS"])]
-    if has_waves:
-        keys = [(wave, "o", colour) for wave, colour in WAVE_COLOURS.items()]
+def _wave(point: str) -> str:
+    return point[0].upper() if point[0] in "pt" else "QRS"
+
+
+def _keys(points: list[str]) -> list[Artist]:
+    waves = dict.fromkeys(map(_wave, points))
+    keys = [(wave, "o", WAVE_COLOURS[wave]) for wave in waves]
+    if any(not point.endswith("peak") for point in points):
         keys.append(("onset, offset", "|", MUTED))
+    return [
+        Line2D([], [], label=label, marker=marker, color=colour, linestyle="", markersize=5)
+        for label, marker, colour in keys
+    ]
+
+
+def legend(axes: Axes, keys: list[Artist]) -> None:
     axes.legend(
-        handles=[
-            Line2D([], [], label=label, marker=marker, color=colour, linestyle="", markersize=5)
-            for label, marker, colour in keys
-        ],
+        handles=keys,
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=len(keys),
+        ncols=max(len(keys), 1),
         frameon=False,
         fontsize=8,
         labelcolor=MUTED,
         borderaxespad=0,
-        handletextpad=0,
-        columnspacing=0.8,
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=1.2,
     )
 
 

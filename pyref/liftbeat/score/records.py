@@ -14,6 +14,7 @@ from liftbeat.score.annotations import read_beats, read_waves
 from liftbeat.score.beats import BeatScore, score_beats
 from liftbeat.score.matching import WINDOW_MS
 from liftbeat.score.waves import WaveScore, score_waves
+from liftbeat.voting import vote
 
 BEAT_ANNOTATOR = "atr"
 WAVE_ANNOTATOR = "q1c"
@@ -26,6 +27,7 @@ class Scoring:
     methods: Sequence[str] = (DEFAULT_METHOD,)
     waves: bool = False
     leads: str | None = None  # one lead, a list with commas, or "all"
+    vote: bool = False  # score the leads' vote, not each lead's own result
     annotator: str | None = None
     window_ms: float = WINDOW_MS
     start_s: float = 0.0
@@ -61,11 +63,20 @@ def score_record(scoring: Scoring, path: Path) -> list[Scored]:
     shared = scoring.annotator or (WAVE_ANNOTATOR if scoring.waves else BEAT_ANNOTATOR)
     results = []
     for method in scoring.methods:
-        for position, lead in enumerate(leads):
+        found = [_rows(scoring, method, lead) for lead in leads]
+        if scoring.vote:
+            if len({lead.fs for lead in leads}) > 1:
+                raise LiftbeatError(f"{record}: leads at different rates cannot vote; list others")
+            # Each lead's own annotations judge the vote; shared ones need do so only once.
+            found = [vote(found, leads[0].fs, engine=scoring.engine)] * (
+                len(leads) if per_lead else 1
+            )
+        for position, (lead, rows) in enumerate(zip(leads, found, strict=False)):
             annotator = lead.lead.lower() if per_lead else shared
-            rows = _rows(scoring, method, lead)
             score = _score(scoring, record, annotator, rows, lead.fs)
-            results.append(Scored(record, method, lead.lead, position, annotator, score))
+            label = f"vote at {lead.lead}" if per_lead else "vote"
+            label = label if scoring.vote else lead.lead
+            results.append(Scored(record, method, label, position, annotator, score))
     return results
 
 

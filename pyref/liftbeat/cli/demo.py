@@ -1,0 +1,70 @@
+"""`liftbeat demo`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from liftbeat.cli import options
+from liftbeat.errors import LiftbeatError
+from liftbeat.methods import DEFAULT_METHOD
+from liftbeat.terminal import printable, say
+
+
+def command(
+    path: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A recording. Default: a synthetic ECG.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", help="Also write an .html report.")
+    ] = None,
+    method: options.Method = DEFAULT_METHOD,
+    lead: options.Lead = None,
+    fs: options.Fs = None,
+    unit: options.Unit = None,
+    dtype: options.Dtype = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Find beats and waves, and prove the C core bit-exact. Start here."""
+    from liftbeat import demo
+    from liftbeat.io.output import check_output, text_output
+    from liftbeat.io.reading import read
+    from liftbeat.report.contents import make_report
+
+    if path is None and any(option is not None for option in (lead, fs, unit, dtype, decimal)):
+        raise LiftbeatError("--lead, --fs, --unit, --dtype and --decimal describe a FILE; name one")
+    recording = (
+        None if path is None else read(path, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
+    )
+    inputs = recording.files if recording else ()
+    if output is not None:
+        if output.suffix.lower() != ".html":
+            raise LiftbeatError(f"the demo writes an HTML report; end {output} with .html")
+        check_output(output, inputs)
+    example = demo.recorded(recording) if recording else demo.synthetic()
+    report = make_report(example.recording.name, example.recording.channel, method=method)
+    for warning in (*example.recording.warnings, *report.analysis.warnings):
+        say(f"warning: {warning}")
+
+    print(printable(example.heading), end="\n\n")
+    _show("Beats", demo.beats(example, report))
+    _show("Waves", demo.waves(example, report))
+    proof = demo.Proof(example, method)
+    _show("Verify", proof.verify())
+    _show("Cost", proof.cost())
+    if output is not None:
+        from liftbeat.report.page import page
+
+        with text_output(output, inputs) as file:
+            file.write(page(report))
+        _show("Report", [str(output)])
+    print(f"\n{demo.NEXT_STEPS}")
+    if not proof.passed:
+        raise Exit(1)
+
+
+def _show(label: str, lines: Iterable[str]) -> None:
+    """Each line as soon as it is known, because the first cross-compilation is slow."""
+    for number, line in enumerate(lines):
+        print(f"{'' if number else label:8}{printable(line)}", flush=True)

@@ -1,0 +1,140 @@
+"""What `liftbeat demo` shows. Every figure is measured as it runs."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from liftbeat.channel import array_channel
+from liftbeat.io.recording import Recording
+from liftbeat.mcu import MissingTool
+from liftbeat.mcu.profile import profile
+from liftbeat.mcu.recordings import Reading
+from liftbeat.mcu.subjects import choose_one, method_subjects
+from liftbeat.mcu.toolchain import Toolchain
+from liftbeat.mcu.verify import verify_cases
+from liftbeat.methods import find_method
+from liftbeat.reference.rows import Rows
+from liftbeat.report.contents import Report, clock
+from liftbeat.score.annotations import Beats, read_beats
+from liftbeat.score.beats import score_beats
+from liftbeat.score.records import is_annotated
+from liftbeat.score.waves import score_waves, total_waves
+from liftbeat.synthetic import generate
+from liftbeat.table import Table
+
+NEXT_STEPS = """\
+Next    liftbeat demo FILE      the same on your own recording
+        liftbeat export DIR     the C core, ready for a firmware build
+        liftbeat --help         every command"""
+
+_TARGET = "cortex-m0"
+_PROOF_S = 60
+
+
+@dataclass(frozen=True)
+class Example:
+    """A signal, and what is known to be in it."""
+
+    recording: Recording
+    heading: str
+    beats: Beats | None = None
+    waves: Rows | None = None
+
+
+def synthetic() -> Example:
+    ecg = generate(
+        _PROOF_S,
+        seed=1,
+        bpm=72,
+        variability=0.03,
+        pattern="N" * 5 + "V" + "N" * 35 + "A" + "N" * 35,
+        noise_mv=0.01,
+        wander_mv=0.1,
+        mains_mv=0.01,
+    )
+    channel = array_channel(ecg.counts, ecg.fs)
+    channel = replace(channel, name="synthetic", mv_per_unit=1 / ecg.gain)
+    ectopic = len(ecg.kinds) - ecg.kinds.count("N")
+    heading = f"Synthetic ECG: {_PROOF_S} s at {ecg.fs:g} Hz, "
+    heading += f"with {ectopic} ectopic beats, noise and wander"
+    recording = Recording("Synthetic ECG", (), (), (channel,), 0)
+    return Example(recording, heading, Beats(ecg.r_peaks, ecg.kinds, []), ecg.waves)
+
+
+def recorded(recording: Recording) -> Example:
+    heading = f"{recording.name}: lead {recording.lead}, "
+    heading += f"{clock(recording.length / recording.fs)} at {recording.fs:g} Hz"
+    truth = None
+    if recording.files and is_annotated(recording.files[0], waves=False):
+        truth = read_beats(recording.files[0].with_suffix(""), fs=recording.fs)
+    return Example(recording, heading, truth)
+
+
+def beats(example: Example, report: Report) -> Iterator[str]:
+    found, rate = report.analysis.rows["sample"], report.summary.heart_rate_bpm
+    yield f"{len(found):,} found by {report.method}" + (
+        f", at {rate:.0f} a minute" if math.isfinite(rate) else ""
+    )
+    if truth := example.beats:
+        score = score_beats(truth.samples, found, example.recording.fs, excluded=truth.flutter)
+        kind = "annotated" if example.waves is None else "generated"
+        line = f"against the {score.beats:,} {kind}: {score.fn} missed, {score.fp} false"
+        yield line + (f", mean R error {score.mean_error_ms:.1f} ms" if score.tp else "")
+
+
+def waves(example: Example, report: Report) -> Iterator[str]:
+    medians = {
+        label: report.summary.statistics[f"{label.lower()}_ms"].median
+        for label in ("PR", "QRS", "QT")
+    }
+    known = [f"{label} {ms:.0f} ms" for label, ms in medians.items() if math.isfinite(ms)]
+    yield f"median {', '.join(known)}" if known else "no wave boundaries found"
+    if example.waves is not None:
+        total = total_waves(
+            [score_waves(example.waves, report.analysis.rows, example.recording.fs)]
+        )
+        if math.isfinite(total.mae_ms):
+            yield f"against the generated P, QRS and T points: mean error {total.mae_ms:.1f} ms"
+
+
+class Proof:
+    """The core held against the reference, and its cost, on the signal's opening."""
+
+    def __init__(self, example: Example, method: str) -> None:
+        self.passed = True
+        self._case = Reading(seconds=_PROOF_S).case(example.recording)
+        self._partial = example.recording.length > _PROOF_S * example.recording.fs
+        self._delineate = find_method(method).waves_stream is not None
+        self._method = method
+        self._emulated = False
+
+    def verify(self) -> Iterator[str]:
+        scope = f", first {_PROOF_S} s" if self._partial else ""
+        yield f"the C core against the Python reference, at every stage{scope}"
+        subjects = method_subjects(self._method, delineate=self._delineate)
+        for target in ("host", _TARGET):
+            try:
+                results = list(verify_cases([self._case], subjects, Toolchain(target)))
+            except MissingTool as error:
+                yield f"{target:11}not run: {error}"
+                continue
+            if others := [result for result in results if not result.passed]:
+                self.passed = False
+                yield from (f"{target:11}FAILED: {result.describe()}" for result in others)
+                continue
+            self._emulated = target == _TARGET
+            values = sum(result.values for result in results)
+            yield f"{target:11}bit-exact, {values:,} values" + " (emulated)" * self._emulated
+
+    def cost(self) -> Iterator[str]:
+        if not self._emulated:
+            yield f"not measured: it needs a passing run on {_TARGET}"
+            return
+        rows = []
+        for label, delineate in [("beats", False), ("with waves", True)][: 1 + self._delineate]:
+            subject = choose_one(self._method, delineate=delineate)
+            cost = profile(subject, self._case, Toolchain(_TARGET))
+            sizes = (f"{size:,} B" for size in (cost.flash_bytes, cost.ram_bytes, cost.stack_bytes))
+            rows.append([label, *sizes, f"{cost.instructions_per_second:,}"])
+        header = (_TARGET, "Flash", "RAM", "Stack", f"Instructions/s at {self._case.fs} Hz")
+        yield from Table("", header, rows).text().splitlines()

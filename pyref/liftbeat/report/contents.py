@@ -1,0 +1,165 @@
+"""Everything that a report says, and its two plain forms: tables and JSON."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from liftbeat import __version__
+from liftbeat.analysis import Analysis, Options, analyse
+from liftbeat.channel import Channel
+from liftbeat.measurements import measure
+from liftbeat.methods import DEFAULT_METHOD
+from liftbeat.reference.rows import Rows
+from liftbeat.report.limits import DEFAULT_RANGES, Range, Ranges, read_ranges
+from liftbeat.report.quantities import PER_BEAT, QUANTITIES
+from liftbeat.report.rhythm import REGULAR_ZONE_MS
+from liftbeat.report.screening import Screening, screen
+from liftbeat.report.summary import Summary, summarize
+from liftbeat.table import Table, number
+from liftbeat.terminal import Advance, printable
+
+FORMAT_VERSION = 1
+DISCLAIMER = "Automatic measurements from one lead. Not a diagnosis, and not a medical device."
+
+
+@dataclass(frozen=True)
+class Report:
+    name: str
+    channel: Channel
+    method: str
+    options: Options
+    regular: bool
+    analysis: Analysis
+    measured: Rows
+    summary: Summary
+    screening: Screening
+
+    @property
+    def missing_s(self) -> float:
+        return sum(stop - start for start, stop in self.analysis.gaps) / self.channel.fs
+
+
+def make_report(
+    name: str,
+    channel: Channel,
+    *,
+    method: str = DEFAULT_METHOD,
+    engine: str = "c",
+    options: Options = None,
+    ranges: Ranges | None = None,
+    regular: bool = False,
+    advance: Advance | None = None,
+) -> Report:
+    analysis = analyse(
+        channel, waves=True, method=method, engine=engine, options=options, advance=advance
+    )
+    measured = measure(channel, channel.fs, analysis.rows, engine=engine)
+    summary = summarize(measured, regular=regular)
+    screening = screen(measured, ranges or read_ranges(DEFAULT_RANGES), regular=regular)
+    return Report(name, channel, method, options, regular, analysis, measured, summary, screening)
+
+
+def document(report: Report) -> dict[str, Any]:
+    summary = asdict(report.summary)
+    return {
+        "format_version": FORMAT_VERSION,
+        "liftbeat_version": __version__,
+        "record": report.name,
+        "lead": report.channel.name,
+        "fs": report.channel.fs,
+        "duration_s": report.channel.length / report.channel.fs,
+        "missing_s": report.missing_s,
+        "method": report.method,
+        "options": dict(report.options or {}),
+        "beats": len(report.measured),
+        "regular_zone": report.regular,
+        "summary": summary,
+        "screening": asdict(report.screening),
+        "warnings": report.analysis.warnings,
+        "notice": DISCLAIMER,
+    }
+
+
+def text(report: Report) -> str:
+    lines = [f"{report.name}: {description(report)}"]
+    lines.append(", ".join(f"{label} {value} {unit}".strip() for label, value, unit in key(report)))
+    parts = ["\n".join(map(printable, lines))]
+    if len(report.measured):
+        parts += [table.text() for table in (measurements(report), screening(report))]
+    return "\n\n".join([*parts, f"{verdict(report)}\n{DISCLAIMER}"])
+
+
+def description(report: Report) -> str:
+    channel = report.channel
+    parts = [f"lead {channel.name}", clock(channel.length / channel.fs), f"{channel.fs:g} Hz"]
+    if gaps := len(report.analysis.gaps):
+        parts.append(f"{clock(report.missing_s)} missing in {gaps} gap{'s' * (gaps > 1)}")
+    if channel.mv_per_unit is None:
+        parts.append("uncalibrated")
+    return ", ".join([*parts, f"method {report.method}"])
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    if hours:
+        return f"{hours} h {minutes} min"
+    return f"{minutes} min {rest} s" if minutes else f"{seconds:.3g} s"
+
+
+def key(report: Report) -> list[tuple[str, str, str]]:
+    """The label, value and unit of each headline figure that exists."""
+    summary = report.summary
+    figures = [
+        ("Beats", len(report.measured), ""),
+        ("Heart rate", summary.heart_rate_bpm, "/min"),
+        ("SDNN", summary.sdnn_ms, "ms"),
+        ("RMSSD", summary.rmssd_ms, "ms"),
+    ]
+    return [(label, number(value), unit) for label, value, unit in figures if math.isfinite(value)]
+
+
+def measurements(report: Report) -> Table:
+    summary = report.summary
+    hidden = "_mv" if report.channel.mv_per_unit is None else "_counts"
+    rows = []
+    for name, (label, unit, decimals) in PER_BEAT.items():
+        found = summary.statistics[name]
+        if found.count and not name.endswith(hidden):
+            values = [number(value, decimals) for value in (found.median, found.mean, found.sd)]
+            rows.append([label, unit, *values, number(found.cv_percent, 1), str(found.count)])
+    title = "Measurements"
+    if report.regular:
+        title += f" of the {summary.beats} beats with RR within {REGULAR_ZONE_MS} ms of the mean"
+    note = f"SDNN and RMSSD are over {summary.nn_intervals} intervals, without early or late beats."
+    header = ("Quantity", "Unit", "Median", "Mean", "SD", "CV %", "Beats")
+    return Table(title, header, rows, note, text_columns=(0, 1))
+
+
+def screening(report: Report) -> Table:
+    checks = report.screening.checks
+    header = ["Quantity", "Unit", "Value", "Range", "Result"]
+    rows = []
+    for check in checks:
+        label, unit, decimals = QUANTITIES[check.quantity]
+        limits = str(Range(check.low, check.high))
+        rows.append([label, unit, number(check.value, decimals), limits, check.result])
+    if any(check.association for check in checks):
+        header.append("The source links this with")
+        rows = [[*row, check.association] for row, check in zip(rows, checks, strict=True)]
+    title = f"Screening: {report.screening.ranges}"
+    return Table(title, header, rows, text_columns=(0, 1, 3, 4, 5))
+
+
+def verdict(report: Report) -> str:
+    results = [check.result for check in report.screening.checks]
+    compared = len(results) - results.count("not measured")
+    if not len(report.measured):
+        return "No beats were found, so nothing was compared with the reference ranges."
+    if not compared:
+        return "Nothing could be compared with the reference ranges."
+    outside = compared - results.count("within")
+    line = f"Within the reference range: {compared} of {compared} checks"
+    if outside:
+        line = f"Outside the reference range: {outside} of {compared} checks"
+    return line + (f"; {len(results) - compared} not measured." if compared < len(results) else ".")
