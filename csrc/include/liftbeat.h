@@ -13,6 +13,7 @@
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
 #include "liftbeat/multiscale.h"
+#include "liftbeat/multiscale_waves.h"
 #include "liftbeat/vote.h"
 
 #endif

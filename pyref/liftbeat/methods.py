@@ -20,7 +20,7 @@ class Method:
 METHODS = {
     method.name: method
     for method in [
-        Method("multiscale", "multiscale"),
+        Method("multiscale", "multiscale", "multiscale_waves"),
         Method("haar-product", "haar_product"),
         Method("haar-turns", "haar_turns"),
         Method("db4-approx", "db4_approx"),

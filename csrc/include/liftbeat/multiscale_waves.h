@@ -1,0 +1,75 @@
+/* The default delineator: multiscale's beats, each with the eleven points of its P, QRS and T
+ * waves.
+ *
+ * Input is as for multiscale. The state has one size at every sample rate, holds no pointers, and
+ * may be copied. The points of a row are in strict order, and come after those of the row before.
+ */
+#ifndef LIFTBEAT_MULTISCALE_WAVES_H
+#define LIFTBEAT_MULTISCALE_WAVES_H
+
+#include "common.h"
+#include "multiscale.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* A row is written about 1.4 s after its R peak, and never later than this. */
+#define LB_MULTISCALE_WAVES_MAX_DELAY_MS 1450
+
+/* Private, but for `detector`, which may be passed to lb_multiscale_quality. A cell is the signal's
+ * area over 1024 ticks, about 8 ms, and positions count cells from the cell of an R peak. Small
+ * fields come first, where Cortex-M0 reaches them in one instruction. */
+typedef struct {
+    uint8_t head;   /* where the next cell goes */
+    uint8_t own;    /* the cell of queue[0] */
+    uint8_t queued; /* beats in the queue */
+    bool wrapped;   /* the ring has been filled in this run */
+    uint8_t seen;   /* rows written in this run, up to a limit */
+    uint8_t shift;  /* with base, limit and gain: from a cell to a level */
+    int32_t ticks;  /* in one sample: 64 to 1280 */
+    int32_t room;   /* ticks left in the open cell */
+    int32_t area;   /* of the open cell, in counts x ticks; |area| <= 2^25 */
+    uint32_t now;   /* the number of the next sample; wraps */
+    uint32_t start; /* the number of the run's first sample */
+    int32_t sign, base, limit, gain;
+    int32_t first, last; /* the cells that exist, either side of queue[0] */
+    int32_t from;        /* the position of sums[0] */
+    int32_t home, wall;  /* where the wave in view is expected, and what it should not pass */
+    int32_t rr, before_rr, uneven, restless;
+    int32_t reciprocal;   /* of ticks, Q19 */
+    int32_t before_reach; /* samples from R to the last point, in the row before */
+    uint32_t before_r;
+    int32_t output[4];
+    lb_multiscale detector;
+    int32_t input[29];
+    int32_t hidden[17];
+    lb_beat queue[11];
+    int16_t usual_t[35]; /* running means of the band-pass filters, by place */
+    int16_t usual_p[45];
+    uint16_t sums[120]; /* running sums of levels; they wrap */
+    int32_t cells[256]; /* ring */
+} lb_multiscale_waves;
+
+/* Returns LB_ERR_RATE unless fs_hz is LB_MIN_RATE_HZ to LB_MAX_RATE_HZ. */
+lb_status lb_multiscale_waves_init(lb_multiscale_waves *s, uint16_t fs_hz);
+
+/* Takes one sample. Returns true if it wrote a row; that call does nearly all of a beat's work. */
+bool lb_multiscale_waves_push(lb_multiscale_waves *s, int16_t sample, lb_waves *row);
+
+/* Takes samples until all are used or `capacity` rows are written. Returns the number of rows, and
+ * sets *consumed to the number of samples taken. */
+size_t lb_multiscale_waves_push_block(lb_multiscale_waves *s, const int16_t *samples, size_t count,
+                                      lb_waves *rows, size_t capacity, size_t *consumed);
+
+/* At the end of the input, or before a gap: call it until it returns false, for the last rows. */
+bool lb_multiscale_waves_finish(lb_multiscale_waves *s, lb_waves *row);
+
+/* After finish: skips `missing` samples and starts afresh. */
+void lb_multiscale_waves_gap(lb_multiscale_waves *s, uint32_t missing);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

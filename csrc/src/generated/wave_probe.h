@@ -1,0 +1,27 @@
+/* Generated from liftbeat/reference/wave_probe.py by `make generate`. */
+/* clang-format off */
+#ifndef LIFTBEAT_GENERATED_WAVE_PROBE_H
+#define LIFTBEAT_GENERATED_WAVE_PROBE_H
+
+#define WAVE_CELL_RATE_HZ 125
+#define WAVE_CELL_BITS 10
+#define WAVE_CELLS_BEFORE 64
+#define WAVE_CELLS_AFTER 96
+#define WAVE_QRS_REACH 8
+#define WAVE_LEVEL_BITS 10
+#define WAVE_RANGE_BITS 12
+#define WAVE_MEAN_SCALE 60
+#define WAVE_QUIET_VARIATION 256
+#define WAVE_USUAL_LOG_VARIATION 112
+#define WAVE_SHARE_BITS 9
+#define WAVE_BIAS_INPUT 128
+#define WAVE_HIDDEN_SHIFT 5
+#define WAVE_WEIGHT_ZERO 128
+#define WAVE_OUTPUTS 4
+#define WAVE_POSITION_BITS 4
+#define WAVE_SCORE 0
+#define WAVE_ON 1
+#define WAVE_PEAK 2
+#define WAVE_OFF 3
+
+#endif

@@ -1,0 +1,1 @@
+"""Fitting the delineator's networks: `python -m tools.waves`."""

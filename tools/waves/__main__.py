@@ -1,0 +1,47 @@
+"""Fit the delineator on all the data, and write reference/wave_weights.py. Then `make generate`."""
+
+import sys
+import textwrap
+from itertools import chain
+from pathlib import Path
+
+from liftbeat.reference import wave_search
+from liftbeat.reference.wave_probe import OUTPUTS
+from tools.waves import corpus
+from tools.waves.fitting import SEED, Weights, fit, label
+
+TARGET = Path(wave_search.__file__).with_name("wave_weights.py")
+
+
+def source(weights: Weights) -> str:
+    lines = ['"""The delineator\'s networks, written by `python -m tools.waves`."""', ""]
+    lines += ["from itertools import accumulate", "", "WEIGHTS = {"]
+    inputs = []
+    for network in wave_search.NETWORKS:
+        packed = bytes(weights[network.name])
+        inputs.append((len(packed) - OUTPUTS * (network.hidden + 1)) // network.hidden)
+        lines.append(f'    "{network.name}": bytes.fromhex(')
+        lines += [f'        "{part}"' for part in textwrap.wrap(packed.hex(), 88)]
+        lines.append("    ),")
+    lines += [
+        "}",
+        "",
+        'C_PREFIX = "WAVE"',
+        'ALL_WEIGHTS = tuple(b"".join(WEIGHTS.values()))',
+        "WEIGHTS_AT = tuple(accumulate(map(len, WEIGHTS.values()), initial=0))[:-1]",
+        f"MOST_INPUTS = {max(inputs)}",
+        f"MOST_HIDDEN = {max(network.hidden for network in wave_search.NETWORKS)}",
+        'C_CONSTANTS = ("ALL_WEIGHTS", "WEIGHTS_AT", "MOST_INPUTS", "MOST_HIDDEN")',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def main() -> None:
+    recorded = corpus.recorded(SEED)
+    labelled = label(chain(recorded, corpus.derived(recorded, SEED)))
+    print(f"fitting on {len(labelled.truth)} beats", file=sys.stderr)
+    TARGET.write_text(source(fit(labelled, set(), SEED)))
+
+
+if __name__ == "__main__":
+    main()
