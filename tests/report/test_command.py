@@ -1,3 +1,4 @@
+import csv
 import json
 from html.parser import HTMLParser
 
@@ -55,6 +56,13 @@ def test_json_has_the_generated_values(record, capsys):
     assert report["summary"]["statistics"]["r_height_mv"]["mean"] == pytest.approx(1.2, abs=0.05)
     results = {check["quantity"]: check["result"] for check in report["screening"]["checks"]}
     assert (results["heart_rate_bpm"], results["dropped_beats"]) == ("below", "above")
+
+
+def test_csv_has_a_row_for_each_beat(record, tmp_path):
+    assert main(["report", record, "-o", str(tmp_path / "b.csv")]) == 0
+    first, *others = csv.DictReader((tmp_path / "b.csv").read_text().splitlines())
+    assert (first["time_s"], first["rr_ms"]) == ("0.4000", "")
+    assert [float(row["rr_ms"]) for row in others] == pytest.approx(np.diff(ECG.r_peaks) * 4, abs=4)
 
 
 def test_the_page_is_whole_and_holds_names_only_as_text(record, tmp_path, capsys):

@@ -11,13 +11,20 @@ from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.terminal import progress, say
 
 _PAGE_SUFFIXES = (".html", ".htm")
+# With these the tables still go to standard output.
+_EXTRA_SUFFIXES = (*_PAGE_SUFFIXES, ".csv")
 
 
 def command(
     path: Annotated[Path, Argument(metavar="FILE", help="A recording, or - for standard input.")],
     output: Annotated[
         Path | None,
-        Option("-o", "--output", metavar="FILE", help="Write an .html page, .json or .txt here."),
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="An .html page, a .csv of each beat's measurements, .json or .txt.",
+        ),
     ] = None,
     as_json: options.Json = False,
     ranges: Annotated[
@@ -46,8 +53,8 @@ def command(
 
     suffix = output.suffix.lower() if output else ""
     is_page = suffix in _PAGE_SUFFIXES
-    if suffix not in ("", ".json", ".txt", *_PAGE_SUFFIXES):
-        raise LiftbeatError(f"cannot write a report as {suffix}; end -o with .html, .json or .txt")
+    if suffix not in ("", ".json", ".txt", *_EXTRA_SUFFIXES):
+        raise LiftbeatError(f"cannot write {suffix}; end -o with .html, .csv, .json or .txt")
     limits = read_ranges(ranges)
     recording = read(path, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
     inputs = [*recording.files, Path(ranges)]
@@ -70,10 +77,14 @@ def command(
         )
     for warning in (*recording.warnings, *report.analysis.warnings):
         say(f"warning: {warning}")
-    if is_page:
+    if suffix in _EXTRA_SUFFIXES:
         with text_output(output, inputs) as file:
-            file.write(page.page(report, start, seconds))
+            if is_page:
+                file.write(page.page(report, start, seconds))
+            else:
+                contents.write_csv(report, file)
         say(f"wrote {output}")
+        output = None
     as_json = as_json or suffix == ".json"
-    with text_output(None if is_page else output, inputs) as file:
+    with text_output(output, inputs) as file:
         print(json_text(contents.document(report)) if as_json else contents.text(report), file=file)

@@ -1,8 +1,8 @@
-"""Everything that a report says, and its two plain forms: tables and JSON."""
+"""Everything that a report says, and its plain forms: tables, JSON and CSV."""
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, TextIO
 
 from liftbeat import __version__
 from liftbeat.analysis import Analysis, Options, analyse
@@ -19,6 +19,7 @@ from liftbeat.table import Table, number
 from liftbeat.terminal import Advance, printable
 
 FORMAT_VERSION = 1
+_ROWS_AT_ONCE = 4096
 DISCLAIMER = "Automatic measurements from one lead. Not a diagnosis, and not a medical device."
 
 
@@ -78,6 +79,19 @@ def document(report: Report) -> dict[str, Any]:
         "warnings": report.analysis.warnings,
         "notice": DISCLAIMER,
     }
+
+
+def write_csv(report: Report, file: TextIO) -> None:
+    """Each beat's measurements. The cells are numbers, or empty where there is none."""
+    names = report.measured.dtype.names or ()
+    file.write(",".join(["sample", "time_s", *names]) + "\n")
+    line = "%d,%.4f" + ",%.7g" * len(names) + "\n"
+    for start in range(0, len(report.measured), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        samples = report.analysis.rows["sample"][part].tolist()
+        rows = zip(samples, report.measured[part].tolist(), strict=True)
+        lines = (line % (sample, sample / report.channel.fs, *row) for sample, row in rows)
+        file.write("".join(lines).replace("nan", ""))
 
 
 def text(report: Report) -> str:
