@@ -82,16 +82,7 @@ bool lb_db4_approx_push(lb_db4_approx *s, int16_t sample, lb_beat *beat) {
 }
 
 LB_DEFINE_PUSH_BLOCK(lb_db4_approx, lb_beat)
-
-bool lb_db4_approx_finish(lb_db4_approx *s, lb_beat *beat) {
-    int16_t sample;
-    while (lb_grid_pad(&s->grid, DB4_APPROX_FLUSH_MS, &sample)) {
-        if (lb_db4_approx_push(s, sample, beat)) {
-            return true;
-        }
-    }
-    return false;
-}
+LB_DEFINE_FINISH(lb_db4_approx, lb_beat, grid, DB4_APPROX_FLUSH_MS)
 
 void lb_db4_approx_gap(lb_db4_approx *s, uint32_t missing) {
     lb_grid_gap(&s->grid, missing);

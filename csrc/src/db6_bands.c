@@ -68,16 +68,7 @@ bool lb_db6_bands_push(lb_db6_bands *s, int16_t sample, lb_beat *beat) {
 }
 
 LB_DEFINE_PUSH_BLOCK(lb_db6_bands, lb_beat)
-
-bool lb_db6_bands_finish(lb_db6_bands *s, lb_beat *beat) {
-    int16_t sample;
-    while (lb_grid_pad(&s->grid, DB6_BANDS_FLUSH_MS, &sample)) {
-        if (lb_db6_bands_push(s, sample, beat)) {
-            return true;
-        }
-    }
-    return false;
-}
+LB_DEFINE_FINISH(lb_db6_bands, lb_beat, grid, DB6_BANDS_FLUSH_MS)
 
 void lb_db6_bands_gap(lb_db6_bands *s, uint32_t missing) {
     lb_grid_gap(&s->grid, missing);

@@ -96,16 +96,7 @@ bool lb_db6_slope_push(lb_db6_slope *s, int16_t sample, lb_beat *beat) {
 }
 
 LB_DEFINE_PUSH_BLOCK(lb_db6_slope, lb_beat)
-
-bool lb_db6_slope_finish(lb_db6_slope *s, lb_beat *beat) {
-    int16_t sample;
-    while (lb_grid_pad(&s->grid, DB6_SLOPE_FLUSH_MS, &sample)) {
-        if (lb_db6_slope_push(s, sample, beat)) {
-            return true;
-        }
-    }
-    return false;
-}
+LB_DEFINE_FINISH(lb_db6_slope, lb_beat, grid, DB6_SLOPE_FLUSH_MS)
 
 void lb_db6_slope_gap(lb_db6_slope *s, uint32_t missing) {
     lb_grid_gap(&s->grid, missing);

@@ -74,10 +74,6 @@ int32_t lb_grid_age(const lb_grid *g, uint32_t step) {
     return (int32_t)((half_ticks - 1u) / (2u * g->rate_hz));
 }
 
-static int32_t grid_within_run(const lb_grid *g, int32_t age) {
-    return lb_clamp(age, g->padding, (int32_t)g->input.filled - 1);
-}
-
 bool lb_grid_locate(lb_grid *g, uint32_t step, uint16_t window_ms, lb_beat *beat) {
     int32_t centre = lb_grid_age(g, step);
     if (centre < (int32_t)g->padding) {
@@ -86,11 +82,11 @@ bool lb_grid_locate(lb_grid *g, uint32_t step, uint16_t window_ms, lb_beat *beat
     /* At most 601 samples, so sums and heights are within 2^26. */
     int32_t around = lb_steps_in(GRID_BASELINE_MS, g->fs_hz), sum = 0;
     for (int32_t age = centre + around; age >= centre - around; age--) {
-        sum += lb_history_at(&g->input, grid_within_run(g, age));
+        sum += lb_history_at(&g->input, lb_grid_within_run(g, age));
     }
     int32_t reach = lb_steps_in(window_ms, g->fs_hz) / 2;
-    int32_t main_age = grid_within_run(g, centre + reach), main_height = 0;
-    for (int32_t age = main_age; age >= grid_within_run(g, centre - reach); age--) {
+    int32_t main_age = lb_grid_within_run(g, centre + reach), main_height = 0;
+    for (int32_t age = main_age; age >= lb_grid_within_run(g, centre - reach); age--) {
         int32_t height = lb_history_at(&g->input, age) * (2 * around + 1) - sum;
         if (lb_abs(height) > lb_abs(main_height)) {
             main_height = height;

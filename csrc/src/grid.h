@@ -17,6 +17,18 @@
         return written;                                                                            \
     }
 
+/* The finish call of a stream, which pushes flush_ms of padding through the member `grid`. */
+#define LB_DEFINE_FINISH(name, row, grid, flush_ms)                                                \
+    bool name##_finish(name *s, row *out) {                                                        \
+        int16_t sample;                                                                            \
+        while (lb_grid_pad(&s->grid, flush_ms, &sample)) {                                         \
+            if (name##_push(s, sample, out)) {                                                     \
+                return true;                                                                       \
+            }                                                                                      \
+        }                                                                                          \
+        return false;                                                                              \
+    }
+
 /* For a result below 2^16. */
 static inline uint16_t lb_steps_in(uint32_t ms, uint32_t rate_hz) {
     return (uint16_t)((ms * rate_hz + 500u) / 1000u);
@@ -41,6 +53,11 @@ static inline int32_t lb_grid_centred(const lb_grid *g, int16_t value) {
 
 /* The age in the history of the sample under the middle of a recent step. */
 int32_t lb_grid_age(const lb_grid *g, uint32_t step);
+
+/* The nearest age that is neither padding nor before the run. */
+static inline int32_t lb_grid_within_run(const lb_grid *g, int32_t age) {
+    return lb_clamp(age, g->padding, (int32_t)g->input.filled - 1);
+}
 
 /* Sets the position and polarity of the beat near a step. False if there is no new beat. */
 bool lb_grid_locate(lb_grid *g, uint32_t step, uint16_t window_ms, lb_beat *beat);

@@ -133,16 +133,7 @@ bool lb_haar_turns_push(lb_haar_turns *s, int16_t sample, lb_beat *beat) {
 }
 
 LB_DEFINE_PUSH_BLOCK(lb_haar_turns, lb_beat)
-
-bool lb_haar_turns_finish(lb_haar_turns *s, lb_beat *beat) {
-    int16_t sample;
-    while (lb_grid_pad(&s->grid, HAAR_TURNS_FLUSH_MS, &sample)) {
-        if (lb_haar_turns_push(s, sample, beat)) {
-            return true;
-        }
-    }
-    return false;
-}
+LB_DEFINE_FINISH(lb_haar_turns, lb_beat, grid, HAAR_TURNS_FLUSH_MS)
 
 void lb_haar_turns_gap(lb_haar_turns *s, uint32_t missing) {
     lb_grid_gap(&s->grid, missing);

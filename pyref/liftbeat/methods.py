@@ -22,10 +22,10 @@ METHODS = {
     for method in [
         Method("multiscale", "multiscale", "multiscale_waves"),
         Method("haar-product", "haar_product"),
-        Method("haar-turns", "haar_turns"),
-        Method("db4-approx", "db4_approx"),
-        Method("db6-bands", "db6_bands"),
-        Method("db6-slope", "db6_slope"),
+        Method("haar-turns", "haar_turns", "haar_turns_waves"),
+        Method("db4-approx", "db4_approx", "db4_approx_waves"),
+        Method("db6-bands", "db6_bands", "db6_bands_waves"),
+        Method("db6-slope", "db6_slope", "db6_slope_waves"),
     ]
 }
 DEFAULT_METHOD = "multiscale"

@@ -21,6 +21,8 @@ typedef struct {
     uint16_t rival_ms;             /* a peak this close to another is dropped... */
     uint16_t rival_percent;        /* ...if it has no more than this share of its height */
     uint16_t mains_hz;             /* waves: 50, 60, or 0 for none */
+    uint16_t lowpass_hz;           /* waves: as in denoise.h */
+    uint16_t baseline_millihz;     /* waves: as in denoise.h */
     uint16_t qs_window_ms;         /* waves: how far from R the Q and S peaks may be */
     uint16_t boundary_window_ms;   /* waves: how far beyond them the QRS may end */
     uint16_t offset_slope_percent; /* waves: of the steepest slope after S */

@@ -20,6 +20,9 @@
 /* Words for the samples that locate a beat reported up to delay_ms late. */
 #define LB_GRID_WORDS(fs_hz, delay_ms) LB_HISTORY_WORDS(fs_hz, (delay_ms) + 150u)
 
+/* Words for the samples that delineate a beat reported up to delay_ms late. */
+#define LB_WINDOWS_WORDS(fs_hz, delay_ms) LB_HISTORY_WORDS(fs_hz, (delay_ms) + 900u)
+
 /* The latest samples, two to a word. */
 typedef struct {
     uint32_t *words;
@@ -66,5 +69,14 @@ typedef struct {
     uint8_t phase, seconds_known, peaks_known;
     bool in_group, has_faint, latest_waits, settled_waits;
 } lb_picker;
+
+/* Beats that wait for their waves. Their peaks are at least 144 ms apart, and none waits 5 s. */
+typedef struct {
+    lb_beat beats[40];
+    uint32_t previous;      /* the sample of the beat taken last */
+    uint16_t delay, max_rr; /* in samples */
+    uint8_t oldest, count;
+    int8_t previous_polarity; /* 0 if there is none */
+} lb_waiting;
 
 #endif

@@ -39,6 +39,8 @@ class Options(CheckedOptions):
     rival_ms: int = option(360, 0, 500)
     rival_percent: int = option(95, 1, 100)
     mains_hz: int = option(60, 0, 60)
+    lowpass_hz: int = option(90, 0, 1000)
+    baseline_millihz: int = option(333, 100, 2000)
     qs_window_ms: int = option(80, 20, 150)
     boundary_window_ms: int = option(40, 10, 100)
     offset_slope_percent: int = option(20, 1, 100)

@@ -114,12 +114,12 @@ def scan(sharpness: Ints, options: Options) -> tuple[Ints, Ints]:
 
 
 def detect(grid: Grid, options: Options) -> tuple[Rows, Ints]:
-    """The beats, and the conditioned signal at each step of the grid."""
+    """The beats, and the conditioned signal."""
     signal = condition(grid)
     turns = grid.tap("haar_turns.three_rate_dcs", three_rate_dcs(signal)[LATE + DCS_REACH :])
     peaks, confidence = scan(np.abs(turns), options)
     grid.tap_at("haar_turns.scan", peaks, grid.sample_at(peaks))
-    return grid.locate(peaks, confidence, QRS_MS), signal[LATE:]
+    return grid.locate(peaks, confidence, QRS_MS), signal
 
 
 def run(counts: Counts, fs: int, options: Options = DEFAULTS) -> Trace:

@@ -1,0 +1,37 @@
+/* The P, Q, R, S and T peaks, around the beats of db6_slope.h and with its options. */
+#ifndef LIFTBEAT_DB6_SLOPE_WAVES_H
+#define LIFTBEAT_DB6_SLOPE_WAVES_H
+
+#include "db6_slope.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* No row is written later than this after its R peak. */
+#define LB_DB6_SLOPE_WAVES_MAX_DELAY_MS 4625
+#define LB_DB6_SLOPE_WAVES_WORK_WORDS(fs_hz)                                                       \
+    LB_WINDOWS_WORDS(fs_hz, LB_DB6_SLOPE_WAVES_MAX_DELAY_MS)
+
+typedef lb_db6_slope_options lb_db6_slope_waves_options;
+
+/* The fields are private. */
+typedef struct {
+    lb_db6_slope beats;
+    lb_waiting waiting;
+} lb_db6_slope_waves;
+
+lb_status lb_db6_slope_waves_init(lb_db6_slope_waves *s, uint16_t fs_hz,
+                                  const lb_db6_slope_waves_options *options, int32_t *work,
+                                  size_t work_words);
+bool lb_db6_slope_waves_push(lb_db6_slope_waves *s, int16_t sample, lb_waves *row);
+size_t lb_db6_slope_waves_push_block(lb_db6_slope_waves *s, const int16_t *samples, size_t count,
+                                     lb_waves *rows, size_t capacity, size_t *consumed);
+bool lb_db6_slope_waves_finish(lb_db6_slope_waves *s, lb_waves *row);
+void lb_db6_slope_waves_gap(lb_db6_slope_waves *s, uint32_t missing);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

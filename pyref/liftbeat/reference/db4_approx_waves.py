@@ -1,0 +1,25 @@
+"""The P, Q, R, S and T peaks of Mohamed and Deriche. The paper defines no onset or offset."""
+
+from liftbeat.reference import db4_approx, windows
+from liftbeat.reference.db4_approx import DEFAULTS, Options
+from liftbeat.reference.fixed import Counts
+from liftbeat.reference.grid import Grid
+from liftbeat.reference.rows import Trace
+
+C_PREFIX = "DB4_APPROX_WAVES"
+C_CONSTANTS = ("FLUSH_MS",)
+
+FLUSH_MS = windows.flush_ms(db4_approx.FLUSH_MS)
+
+
+def run(counts: Counts, fs: int, options: Options = DEFAULTS) -> Trace:
+    grid = Grid(counts, fs, FLUSH_MS, db4_approx.RATE_HZ)
+    rows = windows.peaks(
+        grid,
+        db4_approx.detect(grid, options),
+        options.q_window_ms,
+        options.s_window_ms,
+        options.p_window_ms,
+        options.t_window_ms,
+    )
+    return Trace(rows, grid.stages)

@@ -1,0 +1,25 @@
+"""The P, Q, R, S and T peaks of Mukhopadhyay and others. The paper defines no onset or offset."""
+
+from liftbeat.reference import db6_slope, windows
+from liftbeat.reference.db6_slope import DEFAULTS, Options
+from liftbeat.reference.fixed import Counts
+from liftbeat.reference.grid import Grid
+from liftbeat.reference.rows import Trace
+
+C_PREFIX = "DB6_SLOPE_WAVES"
+C_CONSTANTS = ("FLUSH_MS",)
+
+FLUSH_MS = windows.flush_ms(db6_slope.FLUSH_MS)
+
+
+def run(counts: Counts, fs: int, options: Options = DEFAULTS) -> Trace:
+    grid = Grid(counts, fs, FLUSH_MS)
+    rows = windows.peaks(
+        grid,
+        db6_slope.detect(grid, options),
+        options.q_window_ms,
+        options.s_window_ms,
+        options.p_window_ms,
+        options.t_window_ms,
+    )
+    return Trace(rows, grid.stages)
