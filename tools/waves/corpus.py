@@ -134,10 +134,9 @@ def _roughened(rng: np.random.Generator, example: Example) -> Example:
     """Another start and end, speed, sample rate and gain, with noise, wander and mains."""
     beats = example.truth[:, R_PEAK]
     if rng.random() < 0.5:
-        first = max(
-            int(beats[rng.integers(min(3, len(beats)))] - rng.uniform(0, 1) * example.fs), 0
-        )
-        example = _cut(example, first, int(beats[-1] + rng.uniform(0.05, 1) * example.fs))
+        first = beats[rng.integers(min(3, len(beats)))] - rng.uniform(0, 1) * example.fs
+        stop = beats[-1] + rng.uniform(0.05, 1) * example.fs
+        example = _cut(example, max(int(first), 0), int(stop))
     signal = example.counts - np.median(example.counts)
     signal /= max(np.ptp(np.percentile(signal, [0.5, 99.5])), 1)
     truth, fs = example.truth.copy(), example.fs * np.exp(rng.uniform(-0.12, 0.17))
@@ -150,10 +149,8 @@ def _roughened(rng: np.random.Generator, example: Example) -> Example:
     noise = lfilter([1], [1, -rng.uniform(0, 0.9)], rng.normal(size=len(signal)))
     signal += rng.exponential(0.005) * noise / noise.std()
     mains = rng.exponential(0.02) * (rng.random() < 0.2 and fs > 150)
-    for height, hz in [
-        (rng.exponential(0.05), rng.uniform(0.1, 0.6)),
-        (mains, rng.choice([50, 60])),
-    ]:
+    wander = rng.exponential(0.05)
+    for height, hz in [(wander, rng.uniform(0.1, 0.6)), (mains, rng.choice([50, 60]))]:
         signal += height * np.sin(2 * np.pi * (hz * seconds + rng.random()))
     gain = rng.uniform(20, 100) if rng.random() < 0.1 else 1000
     counts = np.clip(np.rint(signal * gain), INT16_MIN, INT16_MAX).astype(np.int16)

@@ -53,7 +53,7 @@ _TASKS = {
     wave_search.T_OFF: _Task((None, None, "t_off"), 14),
     wave_search.T_PEAK: _Task(("t_on", "t_peak", None), 10, HAS_T, leniency=1.5),
     wave_search.P_WAVE: _Task(_P, 4, HAS_P),
-    wave_search.P_POINTS: _Task(_P, 8, HAS_P, leniency=0.8),
+    wave_search.P_POINTS: _Task(_P, 8, HAS_P, leniency=0.3),
 }
 
 
@@ -101,7 +101,7 @@ def _lesson(
 ) -> Lesson:
     none = np.full(len(truth), np.nan)
     wanted = np.stack([truth[:, POINTS.index(p)] if p else none for p in task.points], axis=-1)
-    positions = wanted[:, None] - _CELL * centres[..., None]
+    positions: Floats = wanted[:, None] - _CELL * centres[..., None].astype(np.float64)
     anchor = next(index for index in (1, 0, 2) if task.points[index])
     distance = np.where(used, np.abs(positions[..., anchor]) / _CELL, np.inf)
     nearest = distance == distance.min(axis=1, keepdims=True)

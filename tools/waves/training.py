@@ -66,16 +66,14 @@ class _Model:
         self.limits = np.repeat([(WEIGHT_ZERO - 1) / one for one in self.ones], sizes)
 
     def rounded(self) -> list[Singles]:
-        first, bias, second, offset = map(_rounded, self.parts, self.ones)
+        first, _, second, offset = map(_rounded, self.parts, self.ones)
         shift = self.mean @ first
         return [first, _rounded(self.parts[1] - shift, self.ones[1]) + shift, second, offset]
 
     def packed(self) -> list[int]:
         parts = self.rounded()
         parts[1] = parts[1] - self.mean @ parts[0]
-        first, bias, second, offset = (
-            np.rint(p * one) for p, one in zip(parts, self.ones, strict=True)
-        )
+        first, bias, second, offset = map(np.rint, map(np.multiply, parts, self.ones))
         groups = np.hsplit(np.vstack([bias, first]), first.shape[1] // OUTPUTS)
         return [int(weight) + WEIGHT_ZERO for weight in np.vstack([*groups, offset, second]).flat]
 
@@ -105,7 +103,7 @@ def train(network: Network, lesson: Lesson, rng: np.random.Generator) -> list[in
 
     first, bias, second, offset = model.parts
     first[:], bias[:] = rng.normal(0, 0.3, first.shape), 0.1
-    second[:] = rng.normal(0, 0.2, second.shape) * [scored, *known.any(axis=(0, 1))]
+    second[:] = rng.normal(0, 0.2, second.shape) * np.append(scored, known.any(axis=(0, 1)))
     offset[0, ON:] = targets.sum(axis=(0, 1)) / np.maximum(known.sum(axis=(0, 1)), 1)
     momentum, power = np.zeros_like(model.vector), np.zeros_like(model.vector)
     for step, batch in enumerate(batches):

@@ -77,10 +77,8 @@ def _side(around: Surroundings, sign: int, found: Sequence[Ints], limit: Ints, e
 
     They are moved to lie within `limit` samples. A wave that passes `edge` is cut off, and absent.
     """
-    far = [
-        np.clip(at, -CELLS_BEFORE << POSITION_BITS, CELLS_AFTER << POSITION_BITS) for at in found
-    ]
-    dip, bound, inner, peak, outer = (sign * _samples(around, at) for at in far)
+    near = np.clip(found, -CELLS_BEFORE << POSITION_BITS, CELLS_AFTER << POSITION_BITS)
+    dip, bound, inner, peak, outer = sign * _samples(around, near)
     bound = np.minimum(np.maximum(bound, 1), limit)
     inner = np.maximum(np.minimum(inner, peak - 1), bound + 1)
     outer = np.minimum(np.maximum(outer, peak + 1), limit)

@@ -109,14 +109,15 @@ class Segment:
         """The sums of adjoining boxes, along a new last axis. `centres` has one or more a beat."""
         edges = self._zero + first + np.cumsum([0, *widths])
         beat = np.arange(len(self._sums))[:, None, None]
-        return np.diff(self._sums[beat, centres[..., None] + edges])
+        sums: Ints = np.diff(self._sums[beat, centres[..., None] + edges])
+        return sums
 
 
 def compand(value: Ints, reciprocal: Ints) -> Ints:
     """A value's share of the total variation, bent so that small details count too."""
     share = np.abs(value) * reciprocal >> (30 - SHARE_BITS)
     bent: Ints = np.minimum(share, np.minimum((share >> 1) + 8, (share >> 2) + 24))
-    return np.sign(value) * bent
+    return np.where(value < 0, -bent, bent)
 
 
 def shape(segment: Segment, network: Network, centres: Ints, signs: Ints, heights: Ints) -> Ints:

@@ -100,7 +100,7 @@ class Beats:
 
 @dataclass(frozen=True)
 class _View:
-    """A segment, with the cell at which its waves are expected, and one that they should not pass."""
+    """A segment, the cell at which its wave is expected, and one that it should not pass."""
 
     segment: Segment
     home: int
@@ -134,13 +134,15 @@ class _View:
         return self.probe(network, context, *at, none)[:, 0]
 
 
-def nearest(position: Ints, low: Ints | int, high: Ints | int) -> Ints:
-    return np.minimum(np.maximum(round_shift(position, POSITION_BITS), low), high)
+def _nearest(position: Ints, low: int, high: int) -> Ints:
+    cells: Ints = np.clip(round_shift(position, POSITION_BITS), low, high)
+    return cells
 
 
 def _feature(value: Ints) -> Ints:
     """A network's output as the input of another."""
-    return np.clip(value >> 2, -128, 127)
+    feature: Ints = np.clip(value >> 2, -128, 127)
+    return feature
 
 
 def _follow(values: Ints, fresh: Mask) -> Ints:
@@ -175,8 +177,8 @@ def qrs(beats: Beats, evaluate: Evaluate) -> tuple[Ints, Ints, Ints, Ints]:
     view = _View(segment, 0, beats.end, evaluate)
     rough = view.look(QRS, [_pace(beats)], zero, up, every)
     context = [_feature(rough[:, ON]), _feature(rough[:, OFF])]
-    on = view.look(QRS_ON, context, nearest(rough[:, ON], QRS_EARLIEST, -1), up, every)[:, ON]
-    off = view.look(QRS_OFF, context, nearest(rough[:, OFF], 1, QRS_LATEST), up, every)[:, OFF]
+    on = view.look(QRS_ON, context, _nearest(rough[:, ON], QRS_EARLIEST, -1), up, every)[:, ON]
+    off = view.look(QRS_OFF, context, _nearest(rough[:, OFF], 1, QRS_LATEST), up, every)[:, OFF]
     on = np.clip(on, QRS_EARLIEST << POSITION_BITS, -1 << POSITION_BITS)
     off = np.clip(off, 1 << POSITION_BITS, QRS_LATEST << POSITION_BITS)
     first, last = round_shift(on, POSITION_BITS), round_shift(off, POSITION_BITS)
@@ -239,9 +241,9 @@ def t_wave(beats: Beats, qrs_off: Ints, evaluate: Evaluate) -> Ints:
     rough, sign = _choose(view, T_WAVE, [*context, bumps.novelty], bumps)
     used = bumps.used[:, 0]
     context.append(_feature(rough[:, OFF] - rough[:, PEAK]))
-    off = view.look(T_OFF, context, nearest(rough[:, OFF], T_FIRST, T_LATEST), sign, used)
+    off = view.look(T_OFF, context, _nearest(rough[:, OFF], T_FIRST, T_LATEST), sign, used)
     context += [_feature(rough[:, PEAK] - rough[:, ON]), _feature(rough[:, SCORE])]
-    wave = view.look(T_PEAK, context, nearest(rough[:, PEAK], T_FIRST, T_LATEST), sign, used)
+    wave = view.look(T_PEAK, context, _nearest(rough[:, PEAK], T_FIRST, T_LATEST), sign, used)
     wave[:, OFF] = off[:, OFF]
     return _if_present(wave, used)
 
@@ -262,6 +264,6 @@ def p_wave(beats: Beats, qrs_on: Ints, qrs_off: Ints, before_end: Ints, evaluate
     context += [2 * change, uneven, bumps.novelty, 16 * (SETTLED_BEATS - beats.seen)]
     rough, sign = _choose(view, P_WAVE, context, bumps)
     context[4:] = [_feature(rough[:, OFF] - rough[:, ON]) - 48, _feature(rough[:, SCORE])]
-    centre = nearest(rough[:, PEAK], P_FIRST, -PEAK_CLEARANCE)
+    centre = _nearest(rough[:, PEAK], P_FIRST, -PEAK_CLEARANCE)
     used = bumps.used[:, 0]
     return _if_present(view.look(P_POINTS, context, centre, sign, used), used)
