@@ -9,9 +9,12 @@ from liftbeat.reference.rows import ABSENT, POINTS, Rows
 from liftbeat.report import plot, rhythm
 from liftbeat.report.rhythm import Floats
 from liftbeat.report.screening import MIN_MEASURED_FRACTION
+from liftbeat.report.summary import statistic
 
 _INCHES = (5.0, 3.3)
 _BEFORE_S, _AFTER_S = 0.32, 0.6
+_FULL_WINDOW_RR_MS = 750
+_MIN_ON_TIME_FRACTION = 0.25
 _MAX_STACKED_BEATS = 400
 _MAX_TREND_POINTS = 600
 _TREND_COLOUR = plot.WAVE_COLOURS["P"]
@@ -19,11 +22,15 @@ _TREND_COLOUR = plot.WAVE_COLOURS["P"]
 
 def median_beat(channel: Channel, rows: Rows, rr_ms: Floats) -> tuple[Figure, int] | None:
     """The median and quartiles of beats from all over the recording, and how many were used."""
-    before, after = round(_BEFORE_S * channel.fs), round(_AFTER_S * channel.fs)
+    # At high rates a shorter window keeps the neighbouring complexes out.
+    share = float(np.fmin(statistic(rr_ms).median / _FULL_WINDOW_RR_MS, 1))
+    before, after = (round(share * side * channel.fs) for side in (_BEFORE_S, _AFTER_S))
     # An inverted ectopic beat would cancel an upright one.
     chosen = rows["polarity"] == (1 if rows["polarity"].sum() >= 0 else -1)
     chosen &= (rows["sample"] >= before) & (rows["sample"] + after < channel.length)
-    if (on_time := chosen & rhythm.normal_to_normal(rr_ms)).any():
+    on_time = rhythm.normal_to_normal(rr_ms)
+    on_time &= np.roll(on_time, -1) & chosen
+    if on_time.sum() >= _MIN_ON_TIME_FRACTION * chosen.sum():
         chosen = on_time
     beats = rows[chosen]
     beats = beats[:: len(beats) // _MAX_STACKED_BEATS + 1]

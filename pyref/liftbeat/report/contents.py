@@ -158,11 +158,13 @@ def screening(report: Report) -> Table:
         label, unit, decimals = QUANTITIES[check.quantity]
         limits = str(Range(check.low, check.high))
         rows.append([label, unit, number(check.value, decimals), limits, check.result])
+    note = ""
     if any(check.association for check in checks):
+        note = "The last column quotes the source's table. It is not a finding about this person."
         header.append("The source links this with")
         rows = [[*row, check.association] for row, check in zip(rows, checks, strict=True)]
     title = f"Screening: {report.screening.ranges}"
-    return Table(title, header, rows, text_columns=(0, 1, 3, 4, 5))
+    return Table(title, header, rows, note, text_columns=(0, 1, 3, 4, 5))
 
 
 def verdict(report: Report) -> str:

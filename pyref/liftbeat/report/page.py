@@ -97,7 +97,8 @@ def _strips(report: Report, start_s: float, seconds: float) -> Iterator[tuple[st
         begin = end - rr[beat] / 1000
         if beat in odd and not any(start <= begin and end <= start + seconds for start in shown):
             latest = channel.length / channel.fs - seconds
-            shown.append(max(min(round((begin + end - seconds) / 2), latest), 0))
+            # Near the left edge, which is all that a phone shows without scrolling.
+            shown.append(max(min(round(begin - seconds / 10, 1), latest), 0))
             yield f"{label} RR interval: {rr[beat]:.0f} ms, at {contents.clock(end)}", shown[-1]
 
 

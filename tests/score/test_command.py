@@ -1,0 +1,121 @@
+import json
+
+import numpy as np
+import pytest
+import wfdb
+
+from liftbeat.cli import main
+from liftbeat.methods import METHODS
+from liftbeat.synthetic import generate
+
+ECG = generate(20, 500, noise_mv=0.005)
+BEATS = len(ECG.waves)
+MARKS = ["p_on", "p_peak", "p_off", "qrs_on", "r_peak", "qrs_off", "t_on", "t_peak", "t_off"]
+
+
+def record(folder, name, *annotators, beats=ECG.r_peaks):
+    """Lead i is flat and lead ii is the ECG; with a `.atr` or `.q1c` they change places."""
+    order = 1 if "ii" in annotators else -1
+    leads = np.stack([np.zeros_like(ECG.counts), ECG.counts][::order], axis=1)
+    wfdb.wrsamp(
+        name,
+        ECG.fs,
+        ["mV"] * 2,
+        ["i", "ii"][::order],
+        d_signal=leads,
+        fmt=["16"] * 2,
+        adc_gain=[ECG.gain] * 2,
+        baseline=[0] * 2,
+        write_dir=str(folder),
+    )
+    waves = np.array([ECG.waves[point] for point in MARKS]).T.ravel()
+    for annotator in annotators:
+        samples, symbols = (
+            (beats, "N" * len(beats)) if annotator == "atr" else (waves, "(p)(N)(t)" * BEATS)
+        )
+        wfdb.wrann(name, "ann", samples, list(symbols), write_dir=str(folder))
+        (folder / f"{name}.ann").rename(folder / f"{name}.{annotator}")
+
+
+def results(capsys, *arguments):
+    assert main(["score", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)["results"]
+
+
+def test_records_are_scored_and_summed(tmp_path, capsys):
+    record(tmp_path, "a", "atr")
+    record(tmp_path, "b", "atr", beats=np.delete(ECG.r_peaks, [3, 4]))
+    record(tmp_path, "unmarked")
+    (result,) = results(capsys, tmp_path)
+    assert [(r["fp"], r["fn"]) for r in result["records"].values()] == [(0, 0), (2, 0)]
+    assert result["total"]["tp"] == 2 * BEATS - 2
+
+    assert main(["score", str(tmp_path)]) == 0
+    out, err = capsys.readouterr()
+    assert ["Total", str(2 * BEATS - 2), "0", "2"] in [line.split()[:4] for line in out.split("\n")]
+    assert "left out 1 of 3" in err
+
+
+def test_every_method_and_lead_gets_its_own_total(tmp_path, capsys):
+    record(tmp_path, "a", "atr")
+    found = results(capsys, tmp_path / "a", "--method", "all", "--lead", "all")
+    assert [(r["method"], r["lead"]) for r in found] == [
+        (m, n) for m in METHODS for n in ("ii", "i")
+    ]
+    assert [r["total"]["f1"] for r in found[:2]] == [100, 0]
+
+
+def test_the_vote_carries_a_flat_lead(tmp_path, capsys):
+    record(tmp_path, "a", "i", "ii")
+    flat, good = results(capsys, tmp_path, "--vote")
+    assert (flat["lead"], good["lead"]) == ("vote at i", "vote at ii")
+    assert flat["total"]["points"]["qrs_on"]["found_percent"] == 100
+
+
+def test_waves_are_scored_on_lead_ii_where_each_lead_is_marked(tmp_path, capsys):
+    record(tmp_path, "a", "i", "ii")
+    (result,) = results(capsys, tmp_path)
+    assert result["lead"] == "ii"
+    assert result["total"]["points"]["t_off"]["annotated"] == BEATS
+    assert result["total"]["mae_ms"] < 20
+
+
+def test_leads_that_share_their_marks_also_get_the_better_lead(tmp_path, capsys):
+    record(tmp_path, "a", "atr", "q1c")
+    good, flat, better = results(capsys, tmp_path, "--waves", "--lead", "0,1")
+    assert flat["total"]["mae_ms"] is None
+    assert (better["lead"], better["total"]["points"]) == ("better lead", good["total"]["points"])
+    assert main(["score", str(tmp_path), "--waves", "--lead", "0,1"]) == 0
+    assert "CSE SD" in capsys.readouterr().out
+
+
+def test_a_bad_record_is_listed_and_the_rest_are_scored(tmp_path, capsys):
+    record(tmp_path, "a", "atr")
+    record(tmp_path, "b", "atr")
+    (tmp_path / "b.atr").write_bytes(b"abc")
+    assert main(["score", str(tmp_path)]) == 2
+    out, err = capsys.readouterr()
+    assert "1 record," in out and "b.atr is truncated" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--ec57"], "no annotated beat"),
+        (["--annotator", "qrs"], "no WFDB record with a .qrs"),
+        (["--waves", "--annotator", "atr"], "marks no wave"),
+        (["--window", "0"], "window"),
+        (["--lead", "v9"], "no lead"),
+        (["--method", "best"], "unknown method"),
+        (["--waves", "--annotator", "atr", "--method", "haar-product"], "finds beats only"),
+        (["-o", "a.atr"], "never overwritten"),
+        (["nowhere"], "no such folder"),
+    ],
+)
+def test_bad_usage_gets_one_line(tmp_path, monkeypatch, capsys, arguments, message):
+    record(tmp_path, "a", "atr")
+    monkeypatch.chdir(tmp_path)
+    assert main(["score", ".", *arguments]) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
