@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 C_FILES := $(shell find csrc tests -name '*.[ch]')
 CORE_FILES := build.py $(filter csrc/%,$(C_FILES))
 
-.PHONY: demo test lint format generate clean
+.PHONY: demo test bench tables lint format generate clean
 
 demo: $(VENV)/.with-mcu $(VENV)/.built
 	@mkdir -p out
@@ -12,6 +12,15 @@ demo: $(VENV)/.with-mcu $(VENV)/.built
 
 test: $(VENV)/.with-dev $(VENV)/.built
 	$(BIN)/pytest -n auto --dist worksteal
+
+bench: $(VENV)/.with-bench $(VENV)/.built
+	@mkdir -p out
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest bench --benchmark-json=out/bench.json \
+	    --benchmark-columns=min,median,rounds --benchmark-name=short
+	$(BIN)/python -m tools.tables.speed
+
+tables: $(VENV)/.with-dev bench
+	$(BIN)/python -m tools.tables
 
 lint: $(VENV)/.with-dev
 	$(BIN)/ruff check

@@ -15,7 +15,7 @@ Weights = NDArray[np.float32]
 ONE_Q15 = 1 << 15
 # Gains peak at the end of the input, so they depend on the length. Up to 6 levels these are all the
 # cases: longer inputs repeat them. For more levels they include the worst that was found.
-LENGTHS = [*range(2, 11 * 63 + 2 * 64), 896, 1025, 1792, 2047, 2048, 2049, 3072, 3584, 7168]
+LENGTHS = [*range(2, 11 * 63 + 2 * 64), 848, 896, 1025, 1696, 1792, 2047, 3392, 3584, 7168]
 
 
 def steps(wavelet: str, count: int, levels: int) -> Iterator[tuple[int, Weights]]:

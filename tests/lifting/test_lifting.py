@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-import pywt
-import wfdb
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -12,6 +10,7 @@ import needs
 from liftbeat.core import lifting as core
 from liftbeat.reference import lifting as reference
 from tools import factorise
+from tools.tables.transforms import agreement_db
 
 every_wavelet = pytest.mark.parametrize("wavelet", reference.WAVELETS)
 every_engine = pytest.mark.parametrize("engine", ["c", "python"])
@@ -122,19 +121,18 @@ def test_a_constant_has_no_details_even_at_the_ends(wavelet, count):
 
 
 @every_wavelet
-@pytest.mark.parametrize(("level", "scale"), [(5, 1024), (10, 128)])
-def test_agrees_with_pywavelets_to_60_db(wavelet, level, scale):
-    counts = wfdb.rdrecord(needs.database("mitdb") / "100", physical=False).d_signal[:, 0]
-    counts = counts - round(counts.mean())  # an offset would count as signal
-    expected = pywt.wavedec(counts.astype(float), wavelet, "periodization", level)
-    signal, error = [], []
-    for ours, theirs in zip(liftbeat.wavedec(counts, wavelet, level), expected, strict=True):
-        inside = slice(6, len(ours) - 6)
-        signal.append(np.square(theirs[inside]).sum())
-        error.append(np.square(ours[inside] / scale - theirs[inside]).sum())
-    assert sum(signal) > 1e6 * sum(error)
-    if level == 5:
-        assert all(np.array(signal) > 1e6 * np.array(error))
+@pytest.mark.parametrize("level", [5, 10])
+def test_agrees_with_pywavelets_to_60_db(wavelet, level):
+    channel = liftbeat.read(needs.database("mitdb") / "100").channel
+    overall, worst_band = agreement_db(channel.read(0, channel.length), wavelet, level)
+    assert overall >= 60
+    assert worst_band >= (60 if level == 5 else 40)
+
+
+@pytest.mark.parametrize(("level", "scale"), [(1, 1024), (6, 1024), (7, 128), (10, 128)])
+def test_the_stated_scale(level, scale):
+    approximation = liftbeat.wavedec(np.full(1024, 100), "haar", level)[0]
+    assert approximation == pytest.approx(100 * scale * 2 ** (level / 2), rel=1e-3)
 
 
 @every_engine
