@@ -73,6 +73,10 @@ def ecg_likeness(name: str) -> int:
     return 1 if _ECG.search(words) or _LEAD.search(words) or re.fullmatch(r"d[1-4]", words) else 0
 
 
+def says_ecg(name: str) -> bool:
+    return ecg_likeness(name) > 0 and bool(_ECG.search(folded(name)) or split_unit(name)[1])
+
+
 def seconds_per_unit(unit: str) -> float | None:
     return _SECONDS_PER_UNIT.get(folded(unit))
 
@@ -85,7 +89,7 @@ def is_unit(text: str) -> bool:
 
 def split_unit(name: str) -> tuple[str, str]:
     """The name and the unit of `ECG (mV)`. A unit outside brackets stays in the name too."""
-    name = name.strip()
+    name = re.sub(r"(?i)\b([mnuµ\u03bc]) (v)\b", r"\1\2", name.strip())
     if bracketed := re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", name):
         inner = bracketed[2].strip()
         if is_unit(inner):

@@ -113,7 +113,7 @@ def find_timing(read: Callable[[int, int], Values], length: int, pace: Pace) -> 
     mark_rows, mark_times = np.concatenate(marks, axis=1)
     return Timing(
         period,
-        2 * pace.jitter * np.sqrt(breaks) / max(spanned_time, period),
+        max(2 * pace.jitter * np.sqrt(breaks), period / 1000) / max(spanned_time, period),
         hole_rows[is_hole],
         missing[is_hole].astype(np.int64),
         np.concatenate(backward),

@@ -5,12 +5,13 @@ from dataclasses import replace
 from itertools import chain
 
 from liftbeat.errors import LiftbeatError
-from liftbeat.io import limits
+from liftbeat.io import limits, names
 from liftbeat.io.recording import Contents
 from liftbeat.io.table import Column, read_table
 from liftbeat.io.text.body import Body
-from liftbeat.io.text.header import read_header
-from liftbeat.io.text.layout import find_layout, transposed
+from liftbeat.io.text.cells import Field
+from liftbeat.io.text.header import Header, read_header
+from liftbeat.io.text.layout import Layout, find_layout, transposed
 from liftbeat.io.text.lines import Lines
 
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -32,6 +33,7 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
     head = transposed(head)
     layout, start = find_layout(head, _DECIMAL_MARKS[decimal.lower()] if decimal else None)
     header = read_header(head[:start], layout)
+    layout = _with_empty_leads(layout, header)
     body = Body(layout, first_line=start + 1)
     for batch in chain([head[start:]], batches):
         body.add(batch)
@@ -50,3 +52,13 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
     ]
     contents = read_table(columns, body.rows, fs, header.rates)
     return replace(contents, warnings=body.warnings() + contents.warnings)
+
+
+def _with_empty_leads(layout: Layout, header: Header) -> Layout:
+    """An ECG column may be empty at first, or throughout. No other column stands in for it."""
+    empty = [
+        Field(place, decimal=layout.fields[-1].decimal)
+        for place, name in header.names.items()
+        if place not in layout.filled and names.says_ecg(name)
+    ]
+    return replace(layout, fields=tuple(sorted([*layout.fields, *empty], key=lambda f: f.place)))

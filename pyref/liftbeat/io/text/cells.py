@@ -70,10 +70,16 @@ def _lenient(cell: str) -> float:
     try:
         return float(cell)
     except ValueError:
-        cell = cell.strip()
+        cell = signed(cell.strip())
         if len(cell) > 64 or not NUMBER.fullmatch(cell) or cell.count(".") > 1:
             return math.nan
         return int(cell, 16) if "x" in cell.lower() else float(cell.replace(" ", ""))
+
+
+def signed(cell: str) -> str:
+    """A spreadsheet may write -12 as `(12)` or `12-`."""
+    found = re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", cell)
+    return f"-{found[1] or found[2]}" if found else cell
 
 
 def bare(cell: str) -> str:
@@ -89,7 +95,8 @@ def is_clock(cell: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    line = line.replace(ARROW, separator)
+    if ARROW in line:
+        line = line.replace('"', "").replace(ARROW, separator)
     if separator == SPACES:
         return re.findall(r"\"[^\"]*\"|'[^']*'|\S+", line) if _is_quoted(line) else line.split()
     if '"' not in line or len(line) > csv.field_size_limit():

@@ -28,6 +28,9 @@ _INTERVAL = re.compile(
     r"(?:sampl\w* ?(?:interval|period)|^\W*(?:interval|dt|delta [xt]))"
     rf"{_BETWEEN}{_VALUE}"
 )
+_INTERVAL_BY_UNIT = re.compile(
+    rf"(?P<before>)(?<![\d.,]){_VALUE} ?[mu]?s(?:ec)? ?(?:/|per) ?sample"
+)
 _NOT_A_RATE = re.compile(r"filt|pass|notch|mains|cutoff|band")
 _PERSONAL = re.compile(
     r"(?<![a-z])(?:(?:sur|first|last|vor|nach)?name|nom|nombre|nome|naam|patient\w*|subject|user"
@@ -61,6 +64,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     titles = [row for row in reversed(rows) if row is not units and _is_titles(row, layout)]
     # Of several rows, such as device, signal and calibration, the most telling one.
     title = max(titles, key=lambda row: sum(map(names.is_known, row)), default=[])
+    title = [name if " " not in name or names.is_known(name) else "" for name in title]
     return Header(
         _rates(lines, layout),
         {**dict(enumerate(title)), **_listed_names(lines, layout, has_titles=bool(title))},
@@ -100,8 +104,8 @@ def _is_titles(row: list[str], layout: Layout) -> bool:
     if any(_DATE.search(cell) or re.fullmatch(r"[\d.,]+ ?\w*", cell) for cell in used):
         return False
     if len(row) == 1:
-        is_identifier = names.is_known(row[0]) and not re.search(r"[\s:,;=]", row[0])
-        return names.is_plain(row[0]) or (is_identifier and not _is_personal(row[0]))
+        is_identifier = names.is_known(row[0]) and " " not in row[0] and not _is_personal(row[0])
+        return not re.search(r"[:=,;\t]", row[0]) and (is_identifier or names.is_plain(row[0]))
     # A column of names or numbers of patients has a title too, but the cell after it is no name.
     if _is_personal(row[0]) and not names.is_plain(row[1]):
         return False
@@ -156,7 +160,8 @@ def _rates(lines: list[str], layout: Layout) -> tuple[float, ...]:
     """Every different rate that the header states."""
     lines = [names.folded(re.sub(r"(?<=\d[eE])-", "\0", line)).replace("\0", "-") for line in lines]
     unfiltered = [line for line in lines if not _NOT_A_RATE.search(line)]
-    for pattern, among in ((_RATE, lines), (_INTERVAL, lines), (_RATE_BY_UNIT, unfiltered)):
+    for pattern in (_RATE, _INTERVAL, _INTERVAL_BY_UNIT, _RATE_BY_UNIT):
+        among = unfiltered if pattern is _RATE_BY_UNIT else lines
         matches = [found for line in among for found in pattern.finditer(line)]
         rates = [_hertz(found, layout, is_interval=pattern is _INTERVAL) for found in matches]
         if any(rates):

@@ -18,6 +18,7 @@ from liftbeat.io.text.cells import (
     bare,
     is_clock,
     is_missing_mark,
+    signed,
     split,
 )
 
@@ -28,8 +29,9 @@ _SAMPLED_CHARACTERS = 1 << 18
 _ROWS_TO_START = 5
 _MIN_ROW_OF_SAMPLES = 100
 _DRESSED = re.compile(
-    rf"(?P<prefix>>?[^\W\d][\w +-]*[:=]\s*|[\[(]*)(?P<number>{NUMBER.pattern})"
-    r"(?P<suffix>\s*[^\W\d]{1,10}|[\])]*)"
+    r"(?P<prefix>[>{\"']*[^\W\d][\w +-]*[\"']?[:=]\s*|[\[(]*)"
+    rf"(?P<number>{NUMBER.pattern})"
+    r"(?P<suffix>\s*[^\W\d]{1,10}|[\])}]*)"
 )
 _AMBIGUOUS_COMMA = "pass --decimal comma or --decimal point"
 
@@ -40,19 +42,24 @@ class Layout:
     # Cells in a row, without empty ones at its end.
     width: int
     fields: tuple[Field, ...]
+    # The places of the columns that hold anything at all.
+    filled: frozenset[int]
 
     def is_data(self, line: str) -> bool:
-        cells = split(line, self.separator)
-        if is_missing_mark(line.split(ARROW)[-1]):
-            return bool(line.strip(" -.*\t"))
-        if len(cells) <= self.fields[0].place:
+        # Rules under a title are made of the same characters as some marks for a missing value.
+        if not line.strip(" \t,;|\"'-.*"):
             return False
+        if is_missing_mark(line.split(ARROW)[-1]):
+            return True
+        cells = split(line, self.separator)
         held = [(field, cells[field.place]) for field in self.fields if field.place < len(cells)]
         numbers = [np.isfinite(field.parse([cell])[0]) for field, cell in held]
         marks = [is_missing_mark(cell) for _, cell in held]
-        is_full = len(held) == len(self.fields) or (numbers[0] and marks[-1])
-        has_content = any(numbers) or any(bare(cell) for _, cell in held)
-        return is_full and has_content and all(map(np.logical_or, numbers, marks))
+        if len(held) < len(self.fields):
+            return len(held) > 1 and numbers[0] and marks[-1]
+        is_clean = all(map(np.logical_or, numbers, marks)) and any(bare(cell) for _, cell in held)
+        # One spoilt cell among many numbers does not make a title.
+        return is_clean or sum(numbers) >= max(len(held) - 1, 3)
 
 
 def transposed(lines: list[str]) -> list[str]:
@@ -86,7 +93,8 @@ def find_layout(lines: list[str], decimal: str | None) -> tuple[Layout, int]:
     if not found:
         what = "no column of numbers" if any(map(str.strip, lines)) else "the file is empty"
         raise LiftbeatError(f"{what}; expected a table with one sample a line")
-    layout = Layout(separator, width, tuple(_with_decimals(found, separator, decimal)))
+    filled = frozenset(n for n in range(width) if not all(map(is_missing_mark, columns[n])))
+    layout = Layout(separator, width, tuple(_with_decimals(found, separator, decimal)), filled)
     return layout, _first_data_line(lines, layout)
 
 
@@ -107,7 +115,7 @@ def _separator(sample: list[str]) -> str:
     def is_common(lines: list[bool]) -> bool:
         return sum(lines) > len(lines) / 2
 
-    unquoted = [re.sub(r'"[^"]*"', "0", line).replace(ARROW, " ") for line in sample]
+    unquoted = [re.sub(r'"[^">]*"', "0", line).replace(ARROW, " ") for line in sample]
     for mark in ";|\t":
         if is_common([mark in line.strip() for line in unquoted]):
             return mark
@@ -191,7 +199,7 @@ def _title_width(lines: list[str]) -> int | None:
 
 def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list[str]] | None:
     """The column's description and its numbers as written, if it holds numbers."""
-    cells = [cell for cell in columns[place] if not is_missing_mark(cell)]
+    cells = [signed(cell) for cell in columns[place] if not is_missing_mark(cell)]
     if sum(map(is_clock, cells)) > len(cells) / 2:
         return Field(place, is_clock=True), []
     matches = [found for cell in cells if len(cell) < 128 and (found := _DRESSED.fullmatch(cell))]
@@ -205,7 +213,7 @@ def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list
     # Where spaces separate, a label or a unit is a cell of its own.
     before = _commonest(columns[place - 1]) if place else ""
     after = _commonest(columns[place + 1]) if place + 1 < len(columns) else ""
-    label = (prefix or (before if before.endswith((":", "=")) else "")).strip(" :=>[(")
+    label = (prefix or (before if before.endswith((":", "=")) else "")).strip(" :=>[({\"'")
     unit = next((text.strip() for text in (suffix, after) if names.is_unit(text)), "")
     return Field(place, prefix=prefix, suffix=suffix, label=label, unit=unit), numbers
 
@@ -252,13 +260,13 @@ def _shown_decimal(numbers: list[str]) -> str | None:
 def _first_data_line(lines: list[str], layout: Layout) -> int:
     start, count = None, 0
     for number, line in enumerate(lines):
-        if not line.strip(" \t,;|"):
+        if not line.strip(' \t,;|"'):
             continue
         if layout.is_data(line) and (count or not _is_numbered_title(line, layout)):
             start, count = start if count else number, count + 1
             if count == _ROWS_TO_START:
                 break
-        elif not (count and re.match(r"\s*[-+]?\d[\d.,;\s-]*$", line)):
+        elif count < 2 and not re.match(r"\s*[-+]?\d[\d.,;\s-]*$", line):
             count = 0
     if start is None:
         raise LiftbeatError("no row of numbers; expected a table with one sample a line")

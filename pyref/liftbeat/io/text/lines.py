@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import chain
 
@@ -16,10 +17,10 @@ _MARKS = [
 ]
 _PROBE_BYTES = 4096
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _MAX_CONTROL_SHARE = 0.03
 _TIDIED = {
     **dict.fromkeys("\0\x1a\ufeff\u200b\u200e\u200f", ""),
-    **dict.fromkeys("\u00a0\u2009\u202f", " "),
     **dict.fromkeys("\u2212\u2013", "-"),
     **dict.fromkeys("\u201c\u201d", '"'),
     **dict.fromkeys("\u2018\u2019", "'"),
@@ -56,7 +57,8 @@ class Lines:
     def __iter__(self) -> Iterator[list[str]]:
         rest, count = "", 0
         for chunk in self._chunks:
-            text = self._decoder.decode(chunk, final=not chunk)
+            text = unicodedata.normalize("NFKC", self._decoder.decode(chunk, final=not chunk))
+            text = _COLOUR_CODE.sub("", text) if "\x1b" in text else text
             for odd, plain in _TIDIED.items():
                 text = text.replace(odd, plain)
             lines = (rest + text).split("\n")

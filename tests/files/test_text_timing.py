@@ -1,0 +1,225 @@
+"""Rates, gaps and damage in text tables."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import liftbeat
+from liftbeat.io import reading, timing
+from liftbeat.io.text import body
+
+SAMPLES = np.round(np.sin(np.arange(5000) / 7) * 300).astype(int)
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("text") / "ecg.csv"
+
+    def read(text, **flags):
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return liftbeat.read(path, **flags)
+
+    return read
+
+
+@pytest.fixture(params=["whole", "in small pieces"])
+def _pieces(request, monkeypatch):
+    if request.param != "whole":
+        monkeypatch.setattr(body, "_CELLS_AT_ONCE", 14)
+        monkeypatch.setattr(reading, "_CHUNK_BYTES", 301)
+        monkeypatch.setattr(timing, "_ROWS_AT_ONCE", 1500)
+
+
+def timed(stamps, kept=slice(None), title="time (ms)"):
+    rows = zip(np.asarray(stamps)[kept], SAMPLES[kept], strict=True)
+    return f"{title},ECG\n" + "".join(f"{stamp},{value}\n" for stamp, value in rows)
+
+
+def without(*spans):
+    kept = np.ones(len(SAMPLES), bool)
+    for start, stop in spans:
+        kept[start:stop] = False
+    return kept
+
+
+def assert_samples(recording, kept=True):
+    np.testing.assert_array_equal(recording.signal, np.where(kept, SAMPLES, np.nan))
+
+
+@pytest.mark.parametrize("fs", [100, 130, 256, 360, 500, 512.5, 700, 1000, 1024, 4000])
+def test_stamps_rounded_to_milliseconds_give_the_rate(read, fs):
+    recording = read(timed(np.round(np.arange(5000) * 1000 / fs)))
+    assert recording.fs == pytest.approx(fs, rel=0 if fs < 1000 else 1e-3)
+    assert_samples(recording)
+    assert not recording.warnings
+
+
+@pytest.mark.usefixtures("_pieces")
+@pytest.mark.parametrize("fs", [130, 360, 512.5])
+def test_holes_keep_every_sample_in_its_place(read, fs):
+    kept = without((3, 4), (700, 701), (1499, 1503), (2000, 3100), (3101, 3102), (4997, 4999))
+    recording = read(timed(np.round(np.arange(5000) * 1000 / fs, 1), kept))
+    assert recording.fs == fs
+    assert_samples(recording, kept)
+
+
+def test_frequent_drops_do_not_bend_the_rate(read):
+    kept = np.arange(5000) % 10 != 5
+    recording = read(timed(np.arange(5000) * 4, kept))
+    assert recording.fs == 250
+    assert_samples(recording, kept)
+
+
+@pytest.mark.parametrize("packet", [1, 8, 73])
+def test_arrival_times_show_a_hole_but_not_their_own_jitter(read, packet):
+    sent = (np.arange(5000) // packet + 1) * packet * 4.0
+    late = np.random.default_rng(0).uniform(0, 15, 5000)[np.arange(5000) // packet]
+    stamps = np.maximum.accumulate(np.round(sent + late))
+    hole = (packet * (2000 // packet), packet * (2600 // packet))
+    recording = read(timed(stamps, without(hole)))
+    assert recording.fs == pytest.approx(250, abs=0.3)
+    missing = np.flatnonzero(np.isnan(recording.signal))
+    assert missing[0] == hole[0] and abs(len(missing) - (hole[1] - hole[0])) <= 3
+
+
+def test_a_stall_that_is_made_up_is_no_hole(read):
+    stamps = np.arange(5000) * 4
+    stamps[1000:1100] = stamps[1100]
+    assert_samples(read(timed(stamps)))
+
+
+def test_a_clock_of_whole_seconds(read):
+    recording = read(timed((np.arange(5000) + 170) // 250, title="time (s)"))
+    assert recording.fs == 250
+    assert_samples(recording)
+
+
+def test_one_stamp_a_packet(read):
+    kept = without((1000, 1500))
+    recording = read(timed(["" if n % 10 else 4 * n for n in range(5000)], kept))
+    assert recording.fs == 250
+    assert_samples(recording, kept)
+
+
+@pytest.mark.parametrize("modulus", [16, 250, 256, 1 << 20])
+def test_a_counter_shows_lost_rows(read, modulus):
+    kept = without((1000, 1005))
+    recording = read(timed(np.arange(5000) % modulus, kept, "n"), fs=250)
+    assert_samples(recording, kept)
+    assert not recording.warnings
+
+
+@pytest.mark.parametrize("fault", ["reset", "zero", "spike", "swap"])
+def test_stamps_that_go_backwards_are_reported(read, fault):
+    stamps = 100_000 + np.arange(5000) * 4
+    if fault == "reset":
+        stamps[3000:] -= 7000
+    elif fault == "swap":
+        stamps[[2999, 3000]] = stamps[[3000, 2999]]
+    else:
+        stamps[3000 if fault == "zero" else 2999] = 0 if fault == "zero" else 9_000_000
+    recording = read(timed(stamps))
+    assert recording.fs == 250
+    assert_samples(recording)
+    assert len(recording.warnings) == 1 and "backwards at data row 3001" in recording.warnings[0]
+
+
+def test_a_clock_that_is_set_is_no_gap_of_years(read):
+    recording = read(timed(np.arange(5000) * 4 + (np.arange(5000) > 99) * 1_700_000_000_000))
+    assert_samples(recording)
+    assert "leaps" in recording.warnings[0]
+
+
+def test_a_drifting_rate_is_reported(read):
+    steps = np.where(np.arange(5000) < 2500, 4.0, 4.4)
+    assert "strays" in read(timed(np.cumsum(steps).round(1))).warnings[0]
+
+
+@pytest.mark.usefixtures("_pieces")
+@pytest.mark.parametrize("mark", ["!", "NaN", '""', "#N/A", "", "Leads off!", "check electrodes"])
+def test_marks_in_one_column_are_gaps(read, mark):
+    kept = without((50, 60), (700, 1100))
+    lines = [str(value) if keep else mark for value, keep in zip(SAMPLES, kept, strict=True)]
+    assert_samples(read("\n".join(lines) + "\n\n\n", fs=250), kept)
+
+
+def test_marks_at_both_ends_are_gaps(read):
+    kept = without((0, 3000), (4900, 5000))
+    assert_samples(read("\n".join(np.where(kept, SAMPLES.astype(str), "!")), fs=250), kept)
+
+
+def test_a_lead_off_column_marks_gaps(read):
+    kept = without((700, 1100))
+    rows = [f"{value},{int(not keep)}\n" for value, keep in zip(SAMPLES, kept, strict=True)]
+    assert_samples(read("ecg,lead_off\n" + "".join(rows), fs=250), kept)
+
+
+@pytest.mark.usefixtures("_pieces")
+def test_remarks_are_skipped_and_spoilt_cells_are_missing(read):
+    lines = list(map(str, SAMPLES))
+    lines[900] = "3?5"
+    lines[100:100] = ["", "# paused", "battery low"]
+    recording = read("\n".join(lines) + "\n", fs=250)
+    assert_samples(recording, without((900, 901)))
+    assert sorted(warning.split()[1] for warning in recording.warnings) == ["103", "904"]
+
+
+@pytest.mark.parametrize("cut", range(1, 12))
+def test_a_last_line_cut_short_adds_no_wrong_sample(read, cut):
+    text = "t (ms),ECG\n" + "".join(f"{4 * n},{v + 2000}\n" for n, v in enumerate(SAMPLES))
+    signal = read(text[:-cut]).signal
+    np.testing.assert_array_equal(signal, SAMPLES[: 5000 if cut == 1 else 4999] + 2000)
+
+
+@given(
+    values=st.lists(st.integers(-9999, 9999), min_size=12, max_size=60),
+    fs=st.sampled_from([125, 200, 250, 500]),
+    marks=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", "|.", " ."]),
+    encoding=st.sampled_from(
+        ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman"]
+    ),
+    end=st.sampled_from(["\n", "\r\n", "\r"]),
+    case=st.sampled_from([str, str.lower, str.upper]),
+    title=st.sampled_from([[], ["Prüfung 2", ""], ["# run 7, 2024-01-31", "Gerät: X-200"]]),
+    quote=st.sampled_from(["", '"']),
+    blanks=st.sets(st.integers(0, 12), max_size=3),
+)
+def test_any_dialect_gives_the_same_recording(
+    read, values, fs, marks, encoding, end, case, title, quote, blanks
+):
+    separator, decimal = marks
+    unit = "µV" if case is not str.upper else "UV"
+    rows = [[case("Time(s)"), f"{case('Ecg')}({unit})"]]
+    rows += [[f"{n / fs:.3f}", f"{value / 10:.1f}"] for n, value in enumerate(values)]
+    lines = [separator.join(quote + cell.replace(".", decimal) + quote for cell in r) for r in rows]
+    for place in blanks:
+        lines.insert(place, "")
+    recording = read((end.join(title + lines) + end).encode(encoding))
+    assert (recording.fs, recording.lead.upper(), recording.unit) == (fs, "ECG", "mV")
+    np.testing.assert_allclose(recording.signal, np.array(values) / 10_000)
+
+
+PIECES = [
+    *"0123456789,;.\t\n\n\n -:\"'#e!",
+    "1e999",
+    "time",
+    "ECG",
+    "(ms)",
+    "fs=",
+    "12:00:01",
+    " -> ",
+]
+
+
+@given(st.lists(st.lists(st.sampled_from(PIECES), max_size=12), max_size=4), st.integers(1, 12))
+def test_any_text_is_read_or_refused_in_one_line(read, lines, repeats):
+    text = "".join(
+        f"{''.join(line).replace('7', str(n))}\n" for n in range(repeats) for line in lines
+    )
+    try:
+        recording = read(text, fs=250)
+    except liftbeat.LiftbeatError as error:
+        assert "\n" not in str(error)
+    else:
+        assert len(recording.channel.physical(0, 100)) == min(recording.length, 100)
