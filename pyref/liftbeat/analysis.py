@@ -15,7 +15,8 @@ from liftbeat.counts import Converted, to_counts
 from liftbeat.engines import check_engine
 from liftbeat.errors import LiftbeatError
 from liftbeat.io.recording import Recording
-from liftbeat.methods import DEFAULT_METHOD, find_method
+from liftbeat.methods import DEFAULT_METHOD, QUALITY_STREAMS, find_method
+from liftbeat.quality import Stretch, Watched, find_stretches
 from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows, shifted
 from liftbeat.terminal import Advance
 
@@ -33,6 +34,8 @@ class Analysis:
     rows: Rows
     gaps: list[Span]
     warnings: list[str]
+    # None unless it was asked for and the method reports it.
+    quality: list[Stretch] | None = None
 
 
 def detect(
@@ -107,16 +110,23 @@ def analyse(
     engine: str = "c",
     options: Options = None,
     advance: Advance | None = None,
+    with_quality: bool = False,
 ) -> Analysis:
     """Rows of WAVES_DTYPE if `waves`, else of BEAT_DTYPE."""
     name, chosen = find_stream(method, waves, options)
     check_engine(engine)
     counts = to_counts(signal, fs)
-    parts = _ENGINES[engine](name, counts, chosen, advance)
+    parts, watched = _ENGINES[engine](name, counts, chosen, advance, with_quality)
     rows = np.concatenate(parts) if parts else np.empty(0, BEAT_DTYPE)
     del parts
+    quality = None
+    if watched is not None:
+        quality = [
+            Stretch(start * counts.step, min(stop * counts.step, counts.channel.length), state)
+            for start, stop, state in find_stretches(watched, rows["sample"], counts.fs)
+        ]
     rows = counts.to_input(as_waves(rows) if waves else rows)
-    return Analysis(rows, counts.gaps, counts.warnings)
+    return Analysis(rows, counts.gaps, counts.warnings, quality)
 
 
 def find_stream(method: str, waves: bool, options: Options) -> tuple[str, Any]:
@@ -148,20 +158,29 @@ def as_waves(rows: Rows) -> Rows:
     return waves
 
 
-def _run_core(name: str, counts: Converted, options: Any, advance: Advance | None) -> list[Rows]:
+def _run_core(
+    name: str, counts: Converted, options: Any, advance: Advance | None, watch: bool
+) -> tuple[list[Rows], Watched | None]:
     from liftbeat.core.stream import Stream
 
-    stream = Stream(name, counts.fs, options)
+    stream = Stream(name, counts.fs, options, watch=watch)
     parts = [stream.push_at(start, block) for start, block in counts.blocks(advance)]
-    return [*parts, stream.finish()]
+    return [*parts, stream.finish()], stream.watched
 
 
 def _run_reference(
-    name: str, counts: Converted, options: Any, advance: Advance | None
-) -> list[Rows]:
+    name: str, counts: Converted, options: Any, advance: Advance | None, watch: bool
+) -> tuple[list[Rows], Watched | None]:
     run = import_module(f"liftbeat.reference.{name}").run
     extra = [] if options is None else [options]
-    return [shifted(run(part, counts.fs, *extra).rows, at) for at, part in counts.runs(advance)]
+    watched: Watched | None = [] if watch and name in QUALITY_STREAMS else None
+    parts = []
+    for start, part in counts.runs(advance):
+        trace = run(part, counts.fs, *extra)
+        parts.append(shifted(trace.rows, start))
+        if watched is not None:
+            watched.append((start, bytearray(trace.stages["multiscale.quality"].values.tolist())))
+    return parts, watched
 
 
 _ENGINES = {"c": _run_core, "python": _run_reference}

@@ -59,7 +59,7 @@ def as_values(signal: ArrayLike) -> Values:
         values = np.asarray(signal)
         if isinstance(signal, np.ma.MaskedArray) and signal.mask.any():
             values = np.where(signal.mask, np.nan, values)
-        if values.dtype == object:
+        if values.dtype == object and values.ndim:
             values = values.astype(np.float64)
     except (TypeError, ValueError) as error:
         raise LiftbeatError(f"the signal must be an array of numbers ({error})") from None

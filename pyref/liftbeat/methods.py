@@ -29,6 +29,8 @@ METHODS = {
     ]
 }
 DEFAULT_METHOD = "multiscale"
+# The streams that report the state of the signal.
+QUALITY_STREAMS = ("multiscale", "multiscale_waves")
 
 
 def find_method(name: str) -> Method:

@@ -12,6 +12,7 @@ from liftbeat.core.stream import Stream as CoreStream
 from liftbeat.counts import Block, Converter, core_rate, to_input
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD
+from liftbeat.reference.multiscale import QUALITIES
 from liftbeat.reference.rows import Rows
 from liftbeat.scaling import COUNTS_PER_MV, MAX_LEVEL, Scale
 
@@ -40,6 +41,15 @@ class Stream:
         self._takes_floats = False
         self._position = 0
         self._is_finished = False
+
+    @property
+    def quality(self) -> str | None:
+        """good, poor (loud noise), or why there are no beats: quiet, hum, flat or saturated.
+
+        Before the first beat it says why there has been none yet. None for a published method.
+        """
+        state = self._core.quality
+        return None if state is None else QUALITIES[state]
 
     def push(self, samples: ArrayLike) -> Rows:
         """One sample or many: floats in mV with NaN for missing, or integer counts."""

@@ -12,7 +12,7 @@ from liftbeat.io.folders import find_records, run_all
 from liftbeat.io.output import check_output, is_standard_output, text_output, whole_file
 from liftbeat.io.reading import read_leads
 from liftbeat.io.recording import Recording
-from liftbeat.io.results import Result, write_annotations, write_csv, write_json
+from liftbeat.io.results import Result, remarks, write_annotations, write_csv, write_json
 from liftbeat.reference.vote import MAX_LEADS
 from liftbeat.terminal import progress, say
 from liftbeat.voting import vote
@@ -21,7 +21,6 @@ _TEXT_WRITERS = {"csv": write_csv, "json": write_json}
 _FORMATS = (*_TEXT_WRITERS, "wfdb")
 _FORMAT_BY_SUFFIX = {".json": "json", **dict.fromkeys([".qrs", ".wave", ".ann", ".atr"], "wfdb")}
 _SAMPLES_WORTH_A_BAR = 1 << 22
-_LISTED_SPANS = 5
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,7 @@ class Job:
                     engine=self.engine,
                     options=self.options,
                     advance=advance,
+                    with_quality=True,
                 )
                 for lead in leads
             ]
@@ -95,7 +95,7 @@ def _voted(leads: list[Recording], found: list[Analysis], engine: str) -> Analys
     warnings = []
     for lead, one in zip(leads, found, strict=True):
         own = replace(one, gaps=sorted(set(one.gaps) - set(gaps)))
-        warnings += [f"lead {lead.lead}: {line}" for line in _remarks(own, lead.fs)]
+        warnings += [f"lead {lead.lead}: {line}" for line in remarks(own, lead.fs)]
     return Analysis(vote([one.rows for one in found], leads[0].fs, engine=engine), gaps, warnings)
 
 
@@ -169,15 +169,5 @@ def _summarise(result: Result) -> None:
         f"{result.record}: {leads}, {result.fs:.7g} Hz, {result.length / result.fs:.1f} s, "
         f"{beats} beat{'s' * (beats != 1)}"
     )
-    for line in _remarks(result.analysis, result.fs):
+    for line in remarks(result.analysis, result.fs):
         say(f"{result.record}: {line}")
-
-
-def _remarks(analysis: Analysis, fs: float) -> list[str]:
-    gaps = analysis.gaps
-    longest = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_LISTED_SPANS])
-    lines = [f"gap from {start / fs:.3f} s to {stop / fs:.3f} s" for start, stop in longest]
-    if len(gaps) > len(longest):
-        total = sum(stop - start for start, stop in gaps) / fs
-        lines.append(f"{len(gaps)} gaps, {total:.3f} s in all; --json lists each")
-    return [*analysis.warnings, *lines]

@@ -8,7 +8,7 @@ import numpy as np
 from liftbeat.core._native import ffi, lib
 from liftbeat.core.rows import C_BEAT, C_WAVES, COUNTER_MASK, from_core
 from liftbeat.errors import LiftbeatError
-from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ
+from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ, QUALITY_STREAMS
 from liftbeat.reference.fixed import Counts
 from liftbeat.reference.rows import Rows
 
@@ -18,12 +18,16 @@ _SAMPLES_PER_CALL = 1 << 28
 
 
 class Stream:
-    """The state of `lb_NAME`. Positions are 64-bit here, though the core's counter wraps."""
+    """The state of `lb_NAME`. Positions are 64-bit here, though the core's counter wraps.
 
-    def __init__(self, name: str, fs: int, options: Any = None) -> None:
+    With `watch`, `watched` collects each run's first sample and its quality after each second.
+    """
+
+    def __init__(self, name: str, fs: int, options: Any = None, *, watch: bool = False) -> None:
         if not MIN_RATE_HZ <= fs <= MAX_RATE_HZ:
             raise LiftbeatError(f"the core takes {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz, not {fs} Hz")
         self._name = name
+        self._fs = fs
         self._position = 0
         self.state = ffi.new(f"lb_{name} *")
         arguments: list[Any] = [self.state, fs]
@@ -43,22 +47,44 @@ class Stream:
         self._rows = ffi.from_buffer(ffi.getctype(row_type, "[]"), self._buffer)
         # csrc/host may hold a faster block call for this processor, with the same output.
         self._push_block = getattr(lib, f"lb_host_{name}_push_block", self._function("push_block"))
+        self._detector = None
+        if name in QUALITY_STREAMS:
+            self._detector = (
+                ffi.addressof(self.state, "detector") if self._has_waves else self.state
+            )
+        self.watched = [(0, bytearray())] if watch and name in QUALITY_STREAMS else None
+
+    @property
+    def quality(self) -> int | None:
+        """An `lb_quality`, or None if this stream reports none."""
+        return None if self._detector is None else int(lib.lb_multiscale_quality(self._detector))
 
     def push(self, counts: Counts) -> Rows:
         """The rows that these samples complete."""
         samples = ffi.from_buffer("int16_t[]", np.ascontiguousarray(counts))
         consumed = ffi.new("size_t *")
         parts = []
-        start = 0
-        while start < len(counts):
-            count = min(len(counts) - start, _SAMPLES_PER_CALL)
-            written = self._push_block(
-                self.state, samples + start, count, self._rows, _ROWS_PER_CALL, consumed
+        first, stop, written = self._position, self._position + len(counts), 0
+        while self._position < stop:
+            pause = self._position + _SAMPLES_PER_CALL
+            if self.watched:
+                run_start, seconds = self.watched[-1]
+                pause = run_start + (len(seconds) + 1) * self._fs
+            written += self._push_block(
+                self.state,
+                samples + (self._position - first),
+                min(stop, pause) - self._position,
+                self._rows + written,
+                _ROWS_PER_CALL - written,
+                consumed,
             )
-            start += consumed[0]
             self._position += consumed[0]
-            parts.append(self._take(written))
-        return parts[0] if len(parts) == 1 else np.concatenate([self._take(0), *parts])
+            if self.watched and self._position == pause:
+                seconds.append(lib.lb_multiscale_quality(self._detector))
+            if written == _ROWS_PER_CALL or self._position - first >= _SAMPLES_PER_CALL:
+                parts.append(self._take(written))
+                written = 0
+        return np.concatenate([*parts, self._take(written)]) if parts else self._take(written)
 
     def finish(self) -> Rows:
         """The rows still pending at the end of the input."""
@@ -72,6 +98,8 @@ class Stream:
         rows = self.finish()
         self._function("gap")(self.state, missing & COUNTER_MASK)
         self._position += missing
+        if self.watched:
+            self.watched.append((self._position, bytearray()))
         return rows
 
     def skip_to(self, position: int) -> Rows:

@@ -107,6 +107,11 @@ def is_time(name: str, unit: str) -> bool:
     return bool(_TIME.search(folded(name)) or seconds_per_unit(unit))
 
 
+def is_count(name: str) -> bool:
+    """Whether a rising column of this name counts something other than time."""
+    return ecg_likeness(name) < 0 or bool(re.search(r"sample|ind|count|seq|packet", folded(name)))
+
+
 def is_lead_off(name: str) -> bool:
     return bool(_LEAD_OFF.fullmatch(folded(name)))
 

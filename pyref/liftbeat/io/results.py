@@ -8,12 +8,15 @@ from typing import IO, Any
 import numpy as np
 
 from liftbeat.analysis import Analysis
+from liftbeat.channel import Span
 from liftbeat.io.output import csv_text
+from liftbeat.quality import GOOD, REASONS, overall
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows
 
 FORMAT_VERSION = 1
 _ROWS_AT_ONCE = 1 << 13
+_LISTED_SPANS = 5
 
 # WFDB annotation codes. A word is a code over 10 bits of time since the annotation before.
 _BEAT, _NOTE, _P, _T, _ONSET, _OFFSET, _SKIP, _AUX = 1, 22, 24, 27, 39, 40, 59, 63
@@ -32,6 +35,31 @@ class Result:
     length: int
     method: str
     analysis: Analysis
+
+
+def remarks(analysis: Analysis, fs: float) -> list[str]:
+    """What a person should know beside the rows: warnings, gaps, and where the signal is bad."""
+    lines = [*analysis.warnings, *_listed("gap", analysis.gaps, fs)]
+    if analysis.quality is None:
+        return lines
+    if not len(analysis.rows) and (reason := REASONS.get(overall(analysis.quality))):
+        return [*lines, f"no beats: {reason}"]
+    for state, reason in REASONS.items():
+        spans = [(start, stop) for start, stop, quality in analysis.quality if quality == state]
+        what = "poor quality" if state == "poor" else "no beats"
+        lines += [f"{line}: {reason}" for line in _listed(what, spans, fs)]
+    return lines
+
+
+def _listed(what: str, spans: list[Span], fs: float) -> list[str]:
+    if len(spans) <= _LISTED_SPANS:
+        return [f"{what} from {start / fs:.3f} s to {stop / fs:.3f} s" for start, stop in spans]
+    total = sum(stop - start for start, stop in spans) / fs
+    start, stop = max(spans, key=lambda span: span[1] - span[0])
+    return [
+        f"{what} in {len(spans)} places, {total:.3f} s in all, "
+        f"the longest from {start / fs:.3f} s to {stop / fs:.3f} s"
+    ]
 
 
 def _columns(rows: Rows) -> list[str]:
@@ -82,12 +110,19 @@ def _facts(result: Result) -> dict[str, Any]:
         seconds = {"start_s": round(start / result.fs, 4), "stop_s": round(stop / result.fs, 4)}
         return {"start": start, "stop": stop, **seconds}
 
+    quality = result.analysis.quality
     return {
         "record": result.record,
         "leads": result.leads,
         "fs": result.fs,
         "samples": result.length,
         "method": result.method,
+        "quality": None if quality is None else overall(quality),
+        "not_good": [
+            {"quality": state, **span(start, stop)}
+            for start, stop, state in quality or []
+            if state != GOOD
+        ],
         "gaps": [span(*gap) for gap in result.analysis.gaps],
         "warnings": result.analysis.warnings,
     }

@@ -108,7 +108,7 @@ def _as_clock(column: Column, first: Values) -> _Clock | None:
     is_like_time = pace and np.mean(steps < 0) < 0.01 and np.mean(steps > 0) > 0.01
     if pace is None or not (is_time or (is_like_time and len(steps) > 8)):
         return None
-    if unit or (not is_time and names.is_known(column.name)):
+    if unit or (not is_time and names.is_count(column.name)):
         return _Clock(column, pace, unit)
     for word, seconds in _GUESSED_UNITS.items():
         is_plausible = _PLAUSIBLE_HZ[0] <= 1 / (pace.period * seconds) < _PLAUSIBLE_HZ[1]

@@ -63,7 +63,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     units = next((row for row in reversed(rows) if _is_units(row)), [])
     titles = [row for row in reversed(rows) if row is not units and _is_titles(row, layout)]
     # Of several rows, such as device, signal and calibration, the most telling one.
-    title = max(titles, key=lambda row: sum(map(names.is_known, row)), default=[])
+    title = max(titles, key=_tellingness, default=[])
     title = [name if " " not in name or names.is_known(name) else "" for name in title]
     return Header(
         _rates(lines, layout),
@@ -113,6 +113,10 @@ def _is_titles(row: list[str], layout: Layout) -> bool:
         return False
     is_short = all(len(cell) <= 3 or re.fullmatch(r"\w+\d", cell) for cell in used)
     return is_short or any(map(names.is_known, used))
+
+
+def _tellingness(row: list[str]) -> int:
+    return sum(names.is_known(cell) + abs(names.ecg_likeness(cell)) for cell in row)
 
 
 def _is_personal(text: str) -> bool:
