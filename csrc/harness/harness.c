@@ -188,6 +188,9 @@ static uint8_t harness_obey(uint8_t command, const uint16_t *words, size_t count
         return NOT_OPEN;
     }
     if (command == PUSH || command == PUSH_BLOCK) {
+        if (harness_subject->push == NULL) {
+            return UNKNOWN;
+        }
         /* int16_t is two's complement, and may alias uint16_t. */
         harness_subject->push((const int16_t *)words, count, command == PUSH_BLOCK);
         return DONE;

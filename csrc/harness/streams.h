@@ -7,23 +7,9 @@
 /* Small, so that block calls often stop early on a full buffer. */
 #define HARNESS_BLOCK_ROWS 2
 
-static void *harness_state;
-static uint32_t harness_pushed;
-
-static inline void harness_output_lb_beat(const lb_beat *row) {
-    /* The position's two's complement reading, since an output is signed. */
-    uint32_t bits = row->sample;
-    lb_harness_output(bits <= INT32_MAX ? (int32_t)bits : -(int32_t)~bits - 1);
-    lb_harness_output(row->polarity);
-    lb_harness_output(row->confidence);
-}
-
-static inline void harness_output_lb_waves(const lb_waves *row) {
-    harness_output_lb_beat(&row->beat);
-    for (int point = 0; point < LB_POINT_COUNT; point++) {
-        lb_harness_output(row->offset[point]);
-    }
-}
+/* Not static, since a list without streams leaves them unused. */
+void *harness_state;
+uint32_t harness_pushed;
 
 #define HARNESS_STREAM_CALLS(NAME, ROW)                                                            \
     static void harness_##NAME##_push(const int16_t *samples, size_t count, bool whole) {          \
@@ -39,14 +25,14 @@ static inline void harness_output_lb_waves(const lb_waves *row) {
             harness_pushed += (uint32_t)consumed;                                                  \
             for (size_t i = 0; i < written; i++) {                                                 \
                 lb_harness_mark(harness_pushed);                                                   \
-                harness_output_##ROW(&rows[i]);                                                    \
+                lb_harness_output_##ROW(&rows[i]);                                                    \
             }                                                                                      \
         }                                                                                          \
     }                                                                                              \
     static lb_status harness_##NAME##_finish(void) {                                               \
         ROW row;                                                                                   \
         while (lb_##NAME##_finish((lb_##NAME *)harness_state, &row)) {                             \
-            harness_output_##ROW(&row);                                                            \
+            lb_harness_output_##ROW(&row);                                                            \
         }                                                                                          \
         return LB_OK;                                                                              \
     }                                                                                              \

@@ -15,8 +15,8 @@ typedef void lb_harness_push(const int16_t *samples, size_t count, bool whole);
 typedef struct {
     const char *name;
     lb_status (*open)(const uint16_t *parameters, size_t count);
-    lb_harness_push *push;
     /* The rest may be NULL. */
+    lb_harness_push *push;
     lb_status (*finish)(void);
     void (*gap)(uint32_t missing);
     lb_status (*feed)(const uint16_t *words, size_t count); /* input other than samples */
@@ -63,6 +63,21 @@ static inline void lb_harness_read_waves(const uint16_t *words, lb_waves *row) {
 
 /* One value of the subject's output. */
 void lb_harness_output(int32_t value);
+
+static inline void lb_harness_output_lb_beat(const lb_beat *row) {
+    /* The position's two's complement reading, since an output is signed. */
+    uint32_t bits = row->sample;
+    lb_harness_output(bits <= INT32_MAX ? (int32_t)bits : -(int32_t)~bits - 1);
+    lb_harness_output(row->polarity);
+    lb_harness_output(row->confidence);
+}
+
+static inline void lb_harness_output_lb_waves(const lb_waves *row) {
+    lb_harness_output_lb_beat(&row->beat);
+    for (int point = 0; point < LB_POINT_COUNT; point++) {
+        lb_harness_output(row->offset[point]);
+    }
+}
 
 /* Notes how many samples the core had been given when it produced the output that follows. */
 void lb_harness_mark(uint32_t samples);

@@ -75,13 +75,13 @@ def profile(
     if block is not None and not 1 <= block <= longest:
         raise LiftbeatError(f"--block takes 1 to {longest} here, not {block}")
     if isinstance(subject, BlockSubject):
-        block = block or subject.default_block
+        block = block or min(subject.default_block, subject.longest(device.hello.memory_bytes))
         case = case.in_blocks(block)
     device.metered = functions
     records = device.run(subject.part, subject.steps(case), [block] if block else [])
     readings = device.readings
     if _total(readings, functions, "calls") == 0:
-        raise LiftbeatError("no call of the core was seen; remove any flag that inlines it")
+        raise LiftbeatError(f"{case.name} led to no call of {subject.name}; use a longer signal")
 
     seconds = case.length / case.fs
     setting_up = [name for name in functions if name.endswith("_init")]

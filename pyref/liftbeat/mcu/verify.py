@@ -78,7 +78,7 @@ class Rig:
         is_slow = isinstance(self.place, Board) or self.place.target == "avr"
         brief = case.excerpts() if is_slow and case.is_built_in else case
         return [
-            self._check_subject(subject, case if subject.runs_twice else brief)
+            self._check_subject(subject, brief if subject.is_filter else case)
             for subject in self.subjects
         ]
 
@@ -89,7 +89,7 @@ class Rig:
         # An AVR has room for only one subject at a time.
         linked = [subject] if self.place.target == "avr" else self.subjects
         parts = tuple(dict.fromkeys(one.part for one in linked))
-        first = _build(self.place, parts, tapped=subject.runs_twice)
+        first = _build(self.place, parts, tapped=not subject.has_one_path)
         return first, None if isinstance(first, BuiltIn) else _build(
             self.place, parts, tapped=False
         )
@@ -144,7 +144,7 @@ def _check_piece(
     if not tapped.hello.tapped:
         expected = replace(expected, stages={})
     first = compare_records(expected, records, output_of(records))
-    if first is None and untapped is not None and subject.runs_twice:
+    if first is None and untapped is not None and not subject.has_one_path:
         output = output_of(untapped.run(subject.part, steps, _BLOCKS))
         build = "block calls" if untapped is tapped else "block calls of the untapped build"
         first = compare_output(expected, output, build)

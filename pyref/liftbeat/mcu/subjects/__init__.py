@@ -1,18 +1,22 @@
 """The parts of the core that can be verified and profiled, chosen by name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.sources import Sources
 from liftbeat.mcu.subjects.base import Subject as Subject
 from liftbeat.mcu.subjects.streams import Measurements, Stream
 from liftbeat.mcu.subjects.transforms import Bands, Forward, Inverse, Streaming
+from liftbeat.mcu.subjects.denoise import Denoiser
+from liftbeat.mcu.subjects.vote import Vote
 from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 from liftbeat.reference.lifting import WAVELETS
 
 ALL = "all"
 _TRANSFORMS = [form(wavelet) for wavelet in WAVELETS for form in (Forward, Inverse, Streaming)]
-_PARTS: dict[str, Subject] = {part.name: part for part in [*_TRANSFORMS, Bands()]}
+_PARTS: dict[str, Subject] = {part.name: part for part in [*_TRANSFORMS, Bands(), Denoiser()]}
+# These work on a method's points.
+_ON_POINTS: dict[str, Callable[[Stream], Subject]] = {"measure": Measurements, "vote": Vote}
 
 
 def _waves_stream(method: str) -> Stream:
@@ -31,10 +35,10 @@ def method_subjects(method: str, *, delineate: bool = False) -> list[Subject]:
 
 
 def _part(name: str, method: str) -> Subject:
-    if name == "measure":
-        return Measurements(_waves_stream(method))
+    if name in _ON_POINTS:
+        return _ON_POINTS[name](_waves_stream(method))
     if name not in _PARTS:
-        raise LiftbeatError(f"unknown part {name!r}; choose one of {', '.join(_PARTS)}, measure")
+        raise LiftbeatError(f"unknown part {name!r}; choose one of {', '.join(_PARTS | _ON_POINTS)}")
     return _PARTS[name]
 
 
@@ -43,8 +47,9 @@ def choose_subjects(
 ) -> list[Subject]:
     """What verify's options name. A wavelet stands for all three forms of its transform."""
     subjects: list[Subject] = []
-    for name in parts:
-        subjects += _PARTS.values() if name == ALL else [_part(name, DEFAULT_METHOD)]
+    delineator = next((m.name for m in METHODS.values() if m.waves_stream), DEFAULT_METHOD)
+    for name in [*_PARTS, *_ON_POINTS] if ALL in parts else parts:
+        subjects.append(_part(name, delineator))
         subjects += [form for form in _TRANSFORMS if form.wavelet == name]
     for name in methods or [DEFAULT_METHOD] * delineate:
         for method in METHODS if name == ALL else [name]:

@@ -11,7 +11,7 @@ from liftbeat.mcu.cases import COUNTER_RANGE, Case
 from liftbeat.mcu.device import Step
 from liftbeat.mcu.protocol import Command
 from liftbeat.reference.fixed import Ints
-from liftbeat.reference.rows import Stage, Trace
+from liftbeat.reference.rows import Stage
 
 # Bounds the memory that the reference and the taps take: 97 minutes at 360 Hz.
 LONGEST_CASE = 1 << 21
@@ -39,7 +39,9 @@ class Subject(ABC):
     name: str
     part: str
     # Without taps or a second way to push, a second run could show nothing new.
-    runs_twice = True
+    has_one_path = False
+    # A filter decides nothing, so a few samples reach all of it.
+    is_filter = False
 
     @abstractmethod
     def functions(self, *, block: bool) -> list[str]:
@@ -76,9 +78,13 @@ class BlockSubject(Subject):
 
     bytes_per_sample: int
     default_block = 128
+    is_filter = True
+
+    def longest(self, memory_bytes: int) -> int:
+        return max((memory_bytes - _SPARE_BYTES) // self.bytes_per_sample, 1)
 
     def pieces(self, case: Case, memory_bytes: int) -> Iterable[Case]:
-        longest = max((memory_bytes - _SPARE_BYTES) // self.bytes_per_sample, 1)
+        longest = self.longest(memory_bytes)
         if all(len(counts) <= longest for _, counts in case.runs):
             return super().pieces(case, memory_bytes)
         return super().pieces(case.in_blocks(longest), memory_bytes)
@@ -116,14 +122,14 @@ def joined(parts: Iterable[NDArray[np.integer]]) -> Ints:
     return np.concatenate([np.zeros(0, np.int64), *parts], dtype=np.int64)
 
 
-def joined_stages(case: Case, traces: Sequence[Trace]) -> dict[str, Stage]:
+def joined_stages(case: Case, traces: Sequence[dict[str, Stage]]) -> dict[str, Stage]:
     """The stages of each run in turn, with samples counted from the start of the case."""
     stages = {}
-    for name in dict.fromkeys(name for trace in traces for name in trace.stages):
+    for name in dict.fromkeys(name for trace in traces for name in trace):
         runs = [
-            (start, trace.stages[name])
+            (start, trace[name])
             for (start, _), trace in zip(case.runs, traces, strict=True)
-            if name in trace.stages
+            if name in trace
         ]
         stages[name] = Stage(
             joined(stage.values for _, stage in runs),

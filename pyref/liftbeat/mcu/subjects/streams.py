@@ -46,8 +46,10 @@ def row_words(rows: Rows) -> list[list[int]]:
     return [[*halves(sample), *rest] for sample, *rest in row_table(rows).tolist()]
 
 
-def row_names(rows: Rows) -> list[str]:
-    return [f"{name} offset" if name in POINTS else name for name in rows.dtype.names or ()]
+def expected_rows(rows: Rows, stages: dict[str, Stage]) -> Expected:
+    names = [f"{name} offset" if name in POINTS else name for name in rows.dtype.names or ()]
+    output = Stage(row_table(rows).ravel(), np.repeat(rows["sample"], len(names)))
+    return Expected(stages, output, names)
 
 
 class Stream(Subject):
@@ -80,9 +82,7 @@ class Stream(Subject):
         traces = self.traces(case)
         starts = [start for start, _ in case.runs]
         rows = np.concatenate(list(map(shifted, (trace.rows for trace in traces), starts)))
-        table = row_table(rows)
-        output = Stage(table.ravel(), np.repeat(rows["sample"], table.shape[1]))
-        return Expected(joined_stages(case, traces), output, row_names(rows))
+        return expected_rows(rows, joined_stages(case, [trace.stages for trace in traces]))
 
     def shipped(self, case: Case) -> Ints:
         stream = core_stream.Stream(self.part, case.fs, self._options)
@@ -130,7 +130,7 @@ class Measurements(Subject):
             measure.run(counts, case.fs, waves.rows)
             for (_, counts), waves in zip(case.runs, self._waves.traces(case), strict=True)
         ]
-        stages = joined_stages(case, traces)
+        stages = joined_stages(case, [trace.stages for trace in traces])
         samples = np.repeat(next(iter(stages.values())).samples, len(measure.QUANTITIES))
         output = joined(structured_to_unstructured(trace.rows).ravel() for trace in traces)
         return Expected(stages, Stage(output, samples), measure.QUANTITIES)

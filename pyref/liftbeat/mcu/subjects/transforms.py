@@ -28,7 +28,7 @@ class _Transform(Subject):
     """Each run is transformed at each depth. Bands are compared finest first, as they are made."""
 
     suffix = ""
-    runs_twice = False
+    has_one_path = is_filter = True
 
     def __init__(self, wavelet: str, depths: Sequence[int] = DEPTHS) -> None:
         self.name = wavelet + self.suffix
@@ -139,7 +139,7 @@ class Bands(Subject):
     """`lb_bands`, as a band-pass, a low-pass and a high-pass filter."""
 
     name = part = "bands"
-    runs_twice = False
+    has_one_path = is_filter = True
     # Wavelet, levels, and the kept details, where 0 stands for the approximation.
     _FILTERS = (("db6", 4, (2, 4)), ("db4", 3, (0, 3)), ("haar", 6, (1, 2, 3, 4, 5, 6)))
 
