@@ -13,6 +13,12 @@ class MissingTool(LiftbeatError):
 class DoesNotFit(LiftbeatError):
     """The target has too little memory for what it was asked to run."""
 
+    def __str__(self) -> str:
+        return (
+            f"does not fit the target: {self.args[0]}; choose a lower rate or a larger processor, "
+            "such as --cflags=-mmcu=atmega1284p on AVR"
+        )
+
 
 class DeviceError(LiftbeatError):
     """The link to a device failed, so nothing is known about its results."""

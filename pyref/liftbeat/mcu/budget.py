@@ -43,7 +43,7 @@ def _load(path: Path) -> dict[str, Any]:
         document = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise LiftbeatError(f"{path} is neither TOML nor a JSON object: {error}") from None
-    version = document.pop("format", FORMAT)
+    version = document.pop("format_version", FORMAT)
     if version != FORMAT:
         raise LiftbeatError(
             f"{path} has format {version!r}, and this liftbeat reads {FORMAT}; upgrade liftbeat"
@@ -124,7 +124,7 @@ def _changes(profile: Profile, earlier: dict[str, Any]) -> dict[str, float]:
 
 
 def as_json(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] | None) -> str:
-    document = {"format": FORMAT, **asdict(profile)}
+    document = {"format_version": FORMAT, **asdict(profile)}
     if limits:
         document |= {"limits": limits, "over_budget": excesses(profile, limits)}
     if earlier is not None:

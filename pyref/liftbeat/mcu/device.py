@@ -49,7 +49,7 @@ class Device(ABC):
         self.require(subject)
         sent = [
             protocol.request(command, sequence, words)
-            for sequence, (command, words) in enumerate(self._split(subject, steps, blocks))
+            for sequence, (command, words) in enumerate(self.split(subject, steps, blocks))
         ]
         records, status = protocol.read_replies(self.exchange(sent), sent)
         if status == Status.LB_ERR_MEMORY:
@@ -63,7 +63,7 @@ class Device(ABC):
             raise Fault(f"the core refused a valid call with {status.name}")
         return records
 
-    def _split(self, subject: str, steps: Iterable[Step], blocks: Sequence[int]) -> Iterator[Step]:
+    def split(self, subject: str, steps: Iterable[Step], blocks: Sequence[int]) -> Iterator[Step]:
         sizes = itertools.cycle(blocks or [self.hello.request_words])
         for command, words in steps:
             if command == Command.OPEN:

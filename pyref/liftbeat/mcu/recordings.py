@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-import liftbeat
 from liftbeat.counts import to_counts
 from liftbeat.errors import LiftbeatError
-from liftbeat.io.recording import Recording, select_many
+from liftbeat.io.recording import Recording
+from liftbeat.io.reading import read_leads
+from liftbeat.terminal import say
 from liftbeat.mcu.cases import Case, single
 from liftbeat.reference.fixed import Counts, saturate16
 
@@ -32,11 +33,12 @@ class Reading:
 
     def open(self, path: Path) -> list[Recording]:
         """One recording for each chosen lead."""
-        lead = 0 if self.lead else None
-        recording = liftbeat.read(
-            path, lead, fs=self.fs, unit=self.unit, dtype=self.dtype, decimal=self.decimal
+        recordings = read_leads(
+            path, self.lead, fs=self.fs, unit=self.unit, dtype=self.dtype, decimal=self.decimal
         )
-        return select_many(recording, self.lead) if self.lead else [recording]
+        for warning in dict.fromkeys(line for one in recordings for line in one.warnings):
+            say(f"warning: {warning}")
+        return recordings
 
     def case(self, recording: Recording) -> Case:
         converted = to_counts(recording.channel)

@@ -163,6 +163,9 @@ class Toolchain:
     ) -> Path:
         """An executable. On a bare processor it holds only what `roots` and the script reach."""
         command = [*self.command, *self.flags]
+        if self.family == "zig":
+            # Zig builds its libraries anew, in many seconds, for each level that it links at.
+            command.append("-O2")
         after = list(flags)
         if self.target != "host":
             after += ["-Wl,--gc-sections", *(f"-Wl,-u,{root}" for root in roots)]
@@ -172,9 +175,8 @@ class Toolchain:
             if self.family == "gcc":
                 objects = [*objects, self.compile(HARNESS / "emulator" / "helpers.c", "-fno-lto")]
                 after += ["-nostdlib", "-lgcc"]
-            else:
-                # Clang comes without a bare processor's helper library. Zig builds one, which takes
-                # many seconds for each new set of flags.
+            elif self.family == "clang":
+                # Clang comes without the helper library of a bare processor.
                 command = [*_bundled_compiler(), *Toolchain(self.target).flags]
         return cached(
             "image.elf",
@@ -233,5 +235,7 @@ class Toolchain:
     def _link_core(self, link: Callable[[Iterable[Path]], Path], called: Iterable[str]) -> Path:
         try:
             return link(self.sources.needed_for(called))
-        except BuildError:
+        except BuildError as error:
+            if "undefined" not in str(error).lower():
+                raise
             return link(self.sources.files)

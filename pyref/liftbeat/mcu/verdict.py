@@ -85,7 +85,7 @@ class Verdict:
 
     def as_json(self) -> str:
         document = {
-            "format": FORMAT,
+            "format_version": FORMAT,
             "target": self.target,
             "compiler": self.compiler,
             "passed": self.passed,

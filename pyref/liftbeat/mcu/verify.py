@@ -78,7 +78,7 @@ class Rig:
         is_slow = isinstance(self.place, Board) or self.place.target == "avr"
         brief = case.excerpts() if is_slow and case.is_built_in else case
         return [
-            self._check_subject(subject, brief if subject.is_filter else case)
+            self.check_subject(subject, brief if subject.is_filter else case)
             for subject in self.subjects
         ]
 
@@ -94,7 +94,7 @@ class Rig:
             self.place, parts, tapped=False
         )
 
-    def _check_subject(self, subject: Subject, case: Case) -> Result:
+    def check_subject(self, subject: Subject, case: Case) -> Result:
         result = Result(case.name, subject.name)
         try:
             tapped, untapped = self._devices(subject)
@@ -113,7 +113,7 @@ class Rig:
                     values=result.values + values,
                 )
         except DoesNotFit as error:
-            return replace(result, outcome="not run", reason=f"does not fit: {error}")
+            return replace(result, outcome="not run", reason=str(error))
         except Fault as error:
             return replace(result, outcome="fault", reason=str(error))
         if result.values == 0:

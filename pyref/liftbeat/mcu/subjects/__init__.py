@@ -47,9 +47,9 @@ def choose_subjects(
 ) -> list[Subject]:
     """What verify's options name. A wavelet stands for all three forms of its transform."""
     subjects: list[Subject] = []
-    delineator = next((m.name for m in METHODS.values() if m.waves_stream), DEFAULT_METHOD)
-    for name in [*_PARTS, *_ON_POINTS] if ALL in parts else parts:
-        subjects.append(_part(name, delineator))
+    on_points = _ON_POINTS if METHODS[DEFAULT_METHOD].waves_stream else {}
+    for name in [*_PARTS, *on_points] if ALL in parts else parts:
+        subjects.append(_part(name, DEFAULT_METHOD))
         subjects += [form for form in _TRANSFORMS if form.wavelet == name]
     for name in methods or [DEFAULT_METHOD] * delineate:
         for method in METHODS if name == ALL else [name]:

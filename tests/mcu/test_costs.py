@@ -1,0 +1,61 @@
+"""The project's own limits on cost."""
+
+import tomllib
+
+import needs
+import pytest
+from mcu.rigs import EVERY_SUBJECT, default_toolchain, name_of
+
+from liftbeat.cli import main
+from liftbeat.mcu import cases
+from liftbeat.mcu.image import Image
+from liftbeat.mcu.profile import profile
+from liftbeat.mcu.subjects import choose_one
+from liftbeat.mcu.toolchain import Toolchain
+from liftbeat.methods import DEFAULT_METHOD, METHODS
+
+BUDGET = needs.ROOT / "budget.toml"
+LIMITS = tomllib.loads(BUDGET.read_text())["limit"]
+OPTIONS = {method.beats_stream: ["--method", name] for name, method in METHODS.items()}
+OPTIONS |= {m.waves_stream: ["--method", name, "--delineate"] for name, m in METHODS.items()}
+M0 = Toolchain("cortex-m0")
+
+
+@pytest.mark.parametrize("limit", LIMITS, ids=lambda limit: f"{limit['subject']}-{limit['target']}")
+def test_the_budget_holds_on_record_100(limit, capsys):
+    default_toolchain(limit["target"])
+    arguments = ["profile", str(needs.database("mitdb") / "100"), *OPTIONS[limit["subject"]]]
+    arguments += ["--target", limit["target"], "--rate", str(limit["fs"]), "--budget", str(BUDGET)]
+    assert main(arguments) == 0, capsys.readouterr()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_detector_fits_8_kib_at_360_hz(method):
+    result = profile(choose_one(method), cases.typical(10, 360), M0)
+    assert result.ram_bytes + result.stack_bytes <= 8192
+
+
+def test_the_default_detector_takes_the_same_ram_at_any_rate():
+    detector = choose_one(DEFAULT_METHOD)
+    sizes = {profile(detector, cases.typical(2, fs), M0).ram_bytes for fs in (100, 360, 2000)}
+    assert len(sizes) == 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_linking_one_detector_pulls_in_no_other_stream(method):
+    stream = METHODS[method].beats_stream
+    functions = choose_one(method).functions(block=True) + choose_one(method).functions(block=False)
+    linked = Image(M0.footprint(functions, whole_core=True)).flash_by_function()
+    others = tuple(f"{prefix}{name}_" for name in M0.sources.streams for prefix in ("lb_", ""))
+    others = tuple(prefix for prefix in others if prefix not in (f"lb_{stream}_", f"{stream}_"))
+    assert f"lb_{stream}_init" in linked
+    assert [name for name in linked if name.startswith(others)] == []
+
+
+@pytest.mark.parametrize("block", [None, 32])
+@pytest.mark.parametrize("subject", EVERY_SUBJECT, ids=name_of)
+def test_everything_can_be_profiled(subject, block):
+    result = profile(subject, cases.typical(4, 200), M0, block)
+    by_function = sum(costs["instructions_per_second"] for costs in result.functions.values())
+    assert result.instructions_per_second == pytest.approx(by_function, abs=len(result.functions))
+    assert min(result.flash_bytes, result.ram_bytes, result.worst_call_instructions) > 0
