@@ -25,14 +25,14 @@ uint32_t harness_pushed;
             harness_pushed += (uint32_t)consumed;                                                  \
             for (size_t i = 0; i < written; i++) {                                                 \
                 lb_harness_mark(harness_pushed);                                                   \
-                lb_harness_output_##ROW(&rows[i]);                                                    \
+                lb_harness_output_##ROW(&rows[i]);                                                 \
             }                                                                                      \
         }                                                                                          \
     }                                                                                              \
     static lb_status harness_##NAME##_finish(void) {                                               \
         ROW row;                                                                                   \
         while (lb_##NAME##_finish((lb_##NAME *)harness_state, &row)) {                             \
-            lb_harness_output_##ROW(&row);                                                            \
+            lb_harness_output_##ROW(&row);                                                         \
         }                                                                                          \
         return LB_OK;                                                                              \
     }                                                                                              \

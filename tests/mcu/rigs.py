@@ -1,7 +1,6 @@
 """What the tests of verify and profile share."""
 
 import needs
-
 from liftbeat.mcu.recordings import Reading
 from liftbeat.mcu.subjects import choose_subjects
 from liftbeat.mcu.toolchain import Toolchain
@@ -30,7 +29,9 @@ def gcc(target, cflags="", **more):
 
 
 def default_toolchain(target, cflags="", **more):
-    return gcc(target, cflags, **more) if target == "avr" else Toolchain(target, None, cflags, **more)
+    return (
+        gcc(target, cflags, **more) if target == "avr" else Toolchain(target, None, cflags, **more)
+    )
 
 
 def excerpt(database, record, seconds, lead="0"):

@@ -10,14 +10,14 @@ import tty
 from binascii import crc_hqx
 from pathlib import Path
 
-import needs
 import numpy as np
 import pytest
-from mcu.rigs import gcc
 
+import needs
 from liftbeat.cli import main
 from liftbeat.mcu import DeviceError, cases, protocol
 from liftbeat.mcu.device import BuiltIn
+from mcu.rigs import gcc
 
 
 @pytest.fixture
@@ -41,7 +41,9 @@ def test_a_bare_metal_image_over_the_uart_of_a_microbit(capsys):
     command = f"{qemu} -M microbit -display none -monitor none -serial stdio -kernel {image}"
     record = str(needs.database("mitdb") / "100")
     options = ["--lead", "0", "--seconds", "4", "--method", "multiscale", "--part", "db4-inverse"]
-    assert main(["verify", record, *options, "--command", command, "--timeout", "60", "--json"]) == 0
+    assert (
+        main(["verify", record, *options, "--command", command, "--timeout", "60", "--json"]) == 0
+    )
     results = json.loads(capsys.readouterr().out)["results"]
     assert [(r["subject"], r["samples"]) for r in results] == [
         ("db4-inverse", 1440),

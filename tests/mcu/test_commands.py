@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from mcu.rigs import gcc
 
 from liftbeat.cli import main
 from liftbeat.mcu import MissingTool, cases
@@ -14,6 +13,7 @@ from liftbeat.mcu.recordings import Reading, at_rate
 from liftbeat.mcu.subjects import base
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.mcu.verify import verify_signal
+from mcu.rigs import gcc
 
 PROFILE = ["profile", "--seconds", "5"]
 
@@ -30,7 +30,9 @@ def test_verify_with_no_file(run):
     status, out, _ = run("verify", "--json")
     report = json.loads(out)
     assert (status, report["format_version"], report["passed"]) == (0, 1, True)
-    assert {"haar", "db4-inverse", "db6-stream", "multiscale"} < {r["subject"] for r in report["results"]}
+    assert {"haar", "db4-inverse", "db6-stream", "multiscale"} < {
+        r["subject"] for r in report["results"]
+    }
     assert all(result["values"] > 0 for result in report["results"])
 
 
@@ -127,7 +129,12 @@ def test_a_missing_toolchain_names_its_packages(monkeypatch):
 def test_profile_as_json_and_text(run):
     status, out, _ = run(*PROFILE, "--json")
     result = json.loads(out)
-    assert (status, result["format_version"], result["fs"], result["cycles_per_second"]) == (0, 1, 200, None)
+    assert (status, result["format_version"], result["fs"], result["cycles_per_second"]) == (
+        0,
+        1,
+        200,
+        None,
+    )
     assert 0 < result["delay_median_ms"] <= result["delay_p99_ms"]
     assert result["functions"]["lb_multiscale_push"]["instructions_per_second"] > 0
     text = run(*PROFILE)[1]
@@ -136,7 +143,9 @@ def test_profile_as_json_and_text(run):
 
 
 def test_a_file_is_resampled_to_the_rate(tmp_path):
-    np.save(tmp_path / "tone.npy", (1000 * np.sin(np.arange(3600) * 2 * np.pi * 5 / 360)).astype("i2"))
+    np.save(
+        tmp_path / "tone.npy", (1000 * np.sin(np.arange(3600) * 2 * np.pi * 5 / 360)).astype("i2")
+    )
     (recording,) = Reading(fs=360).open(tmp_path / "tone.npy")
     ((_, counts),) = at_rate(recording, 200, 4).runs
     expected = 1000 * np.sin(np.arange(800) * 2 * np.pi * 5 / 200)

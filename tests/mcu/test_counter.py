@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from mcu.rigs import EVERY_SUBJECT, assert_bit_exact, name_of
 
 from liftbeat.mcu import cases
 from liftbeat.mcu.subjects.base import wrapped
 from liftbeat.mcu.subjects.streams import Stream
 from liftbeat.mcu.toolchain import Toolchain
+from mcu.rigs import EVERY_SUBJECT, assert_bit_exact, name_of
 
 FS = 250
 COUNTS = cases.ecg(12, FS, 3)

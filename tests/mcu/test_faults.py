@@ -6,12 +6,12 @@ import shutil
 
 import numpy as np
 import pytest
-from mcu.rigs import SANITIZERS, gcc
 
 from liftbeat.cli import main
 from liftbeat.mcu import cases, device
 from liftbeat.mcu.sources import CSRC
 from liftbeat.mcu.subjects import streams
+from mcu.rigs import SANITIZERS, gcc
 
 FS = 250
 # Zeros hide every fault, so the first wrong value comes just after them.

@@ -5,14 +5,14 @@ import struct
 import subprocess
 from pathlib import Path
 
-import needs
 import pytest
-from mcu.rigs import gcc
 
+import needs
 from liftbeat.mcu import cases
 from liftbeat.mcu.profile import profile
 from liftbeat.mcu.sources import HARNESS
 from liftbeat.mcu.subjects import choose_one
+from mcu.rigs import gcc
 
 DETECTOR = choose_one("multiscale")
 TIMER_TICK_NS = 62.5
@@ -77,7 +77,8 @@ STREAM_HEADER = """
 typedef struct { uint8_t bytes[40]; } lb_multiscale;
 lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz);
 bool lb_multiscale_push(lb_multiscale *s, int16_t sample, lb_beat *row);
-size_t lb_multiscale_push_block(lb_multiscale *, const int16_t *, size_t, lb_beat *, size_t, size_t *);
+size_t lb_multiscale_push_block(lb_multiscale *, const int16_t *, size_t,
+                                lb_beat *, size_t, size_t *);
 bool lb_multiscale_finish(lb_multiscale *s, lb_beat *row);
 void lb_multiscale_gap(lb_multiscale *s, uint32_t missing);
 """

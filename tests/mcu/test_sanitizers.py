@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mcu.rigs import EVERY_SUBJECT, SANITIZERS, gcc, name_of
 
 from liftbeat.mcu import cases, protocol
 from liftbeat.mcu.device import Program
 from liftbeat.mcu.protocol import Command, Status, Tag
 from liftbeat.mcu.verify import Rig
 from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ
+from mcu.rigs import EVERY_SUBJECT, SANITIZERS, gcc, name_of
 
 PARTS = list(dict.fromkeys(subject.part for subject in EVERY_SUBJECT))
 LEVELS = st.sampled_from([-32768, 32767, 0]) | st.integers(-32768, 32767)

@@ -57,4 +57,5 @@ static lb_status harness_vote_feed(const uint16_t *words, size_t count) {
     return LB_OK;
 }
 
-const lb_harness_subject lb_harness_vote = {"vote", harness_vote_open, NULL, NULL, NULL, harness_vote_feed};
+const lb_harness_subject lb_harness_vote = {"vote", harness_vote_open, NULL, NULL,
+                                            NULL,   harness_vote_feed};

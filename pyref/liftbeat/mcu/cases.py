@@ -1,6 +1,6 @@
 """The signals that the core is run on: built-in ones, and leads of recordings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -28,10 +28,13 @@ class Case:
     def length(self) -> int:
         return sum(len(counts) for _, counts in self.runs)
 
+    def _with_runs(self, runs: Iterable[tuple[int, Counts]]) -> "Case":
+        return replace(self, runs=tuple(runs), traces={})
+
     def excerpts(self) -> "Case":
         """The start of each run, which is enough for a filter on a slow target."""
         runs = tuple((start, counts[:_EXCERPT_SAMPLES]) for start, counts in self.runs)
-        return Case(self.name, self.fs, runs)
+        return self._with_runs(runs)
 
     def in_blocks(self, size: int) -> "Case":
         """The same samples, in runs no longer than this."""
@@ -40,7 +43,7 @@ class Case:
             for start, counts in self.runs
             for at in range(0, len(counts), size)
         ]
-        return Case(self.name, self.fs, tuple(runs))
+        return self._with_runs(runs)
 
     def pieces(self, longest: int) -> Iterator["Case"]:
         """The same samples, in cases no longer than this."""
@@ -48,11 +51,11 @@ class Case:
         room = longest
         for start, counts in self.in_blocks(longest).runs:
             if len(counts) > room:
-                yield Case(self.name, self.fs, tuple(runs))
+                yield self._with_runs(runs)
                 runs, room = [], longest
             runs.append((start, counts))
             room -= len(counts)
-        yield Case(self.name, self.fs, tuple(runs))
+        yield self._with_runs(runs)
 
 
 def single(name: str, fs: int, counts: Counts) -> Case:

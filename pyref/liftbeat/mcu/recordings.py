@@ -9,11 +9,11 @@ import numpy as np
 
 from liftbeat.counts import to_counts
 from liftbeat.errors import LiftbeatError
-from liftbeat.io.recording import Recording
 from liftbeat.io.reading import read_leads
-from liftbeat.terminal import say
+from liftbeat.io.recording import Recording
 from liftbeat.mcu.cases import Case, single
 from liftbeat.reference.fixed import Counts, saturate16
+from liftbeat.terminal import say
 
 
 @dataclass(frozen=True)

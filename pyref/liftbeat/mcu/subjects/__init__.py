@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.sources import Sources
 from liftbeat.mcu.subjects.base import Subject as Subject
+from liftbeat.mcu.subjects.denoise import Denoiser
 from liftbeat.mcu.subjects.streams import Measurements, Stream
 from liftbeat.mcu.subjects.transforms import Bands, Forward, Inverse, Streaming
-from liftbeat.mcu.subjects.denoise import Denoiser
 from liftbeat.mcu.subjects.vote import Vote
 from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 from liftbeat.reference.lifting import WAVELETS
@@ -38,7 +38,9 @@ def _part(name: str, method: str) -> Subject:
     if name in _ON_POINTS:
         return _ON_POINTS[name](_waves_stream(method))
     if name not in _PARTS:
-        raise LiftbeatError(f"unknown part {name!r}; choose one of {', '.join(_PARTS | _ON_POINTS)}")
+        raise LiftbeatError(
+            f"unknown part {name!r}; choose one of {', '.join(_PARTS | _ON_POINTS)}"
+        )
     return _PARTS[name]
 
 
@@ -47,8 +49,7 @@ def choose_subjects(
 ) -> list[Subject]:
     """What verify's options name. A wavelet stands for all three forms of its transform."""
     subjects: list[Subject] = []
-    on_points = _ON_POINTS if METHODS[DEFAULT_METHOD].waves_stream else {}
-    for name in [*_PARTS, *on_points] if ALL in parts else parts:
+    for name in [*_PARTS, *_ON_POINTS] if ALL in parts else parts:
         subjects.append(_part(name, DEFAULT_METHOD))
         subjects += [form for form in _TRANSFORMS if form.wavelet == name]
     for name in methods or [DEFAULT_METHOD] * delineate:

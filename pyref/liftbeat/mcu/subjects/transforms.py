@@ -1,6 +1,6 @@
 """The wavelet transforms. They have no taps: each band is a stage of the output."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -20,26 +20,27 @@ from liftbeat.reference import bands, lifting
 from liftbeat.reference.fixed import Counts, Ints
 from liftbeat.reference.lifting import WAVELETS, Band
 
-# The usual depth, and the deepest, which has other fraction bits.
-DEPTHS = (5, lifting.MAX_LEVELS)
+USUAL_LEVELS = 5
 
 
 class _Transform(Subject):
-    """Each run is transformed at each depth. Bands are compared finest first, as they are made."""
+    """Bands are compared finest first, as they are made."""
 
     suffix = ""
     has_one_path = is_filter = True
 
-    def __init__(self, wavelet: str, depths: Sequence[int] = DEPTHS) -> None:
+    def __init__(self, wavelet: str) -> None:
         self.name = wavelet + self.suffix
         self.wavelet = wavelet
-        self.depths = depths
 
-    def for_profile(self) -> Subject:
-        return type(self)(self.wavelet, self.depths[:1])
+    def depths(self, case: Case) -> list[int]:
+        """The built-in signals also take the deepest transform, which has other fraction bits."""
+        return [USUAL_LEVELS, lifting.MAX_LEVELS] if case.is_built_in else [USUAL_LEVELS]
 
     def jobs(self, case: Case) -> Iterator[tuple[int, int, Counts]]:
-        return ((levels, start, counts) for levels in self.depths for start, counts in case.runs)
+        return (
+            (levels, start, counts) for levels in self.depths(case) for start, counts in case.runs
+        )
 
     def reference(self, case: Case, levels: int, start: int, counts: Counts) -> list[Band]:
         key = self.wavelet, levels, start
@@ -121,7 +122,7 @@ class Streaming(_Transform):
         return ["lb_lifting_init", "lb_lifting_push", "lb_lifting_finish"]
 
     def steps(self, case: Case) -> Iterator[Step]:
-        for levels in self.depths:
+        for levels in self.depths(case):
             yield Command.OPEN, [WAVELETS.index(self.wavelet), levels]
             for _, counts in case.runs:
                 yield Command.PUSH, counts
