@@ -120,7 +120,9 @@ class Proof:
                 continue
             if others := [result for result in results if not result.passed]:
                 self.passed = False
-                yield from (f"{target:11}FAILED: {result.describe()}" for result in others)
+                failed = [f"FAILED: {result.describe()}" for result in others if result.failed]
+                for line in failed or [f"not proven: {others[0].reason}"]:
+                    yield f"{target:11}{line}"
                 continue
             self._emulated = target == _TARGET
             values = sum(result.values for result in results)

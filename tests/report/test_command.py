@@ -113,6 +113,13 @@ def test_without_beats_nothing_is_within_range(signal):
     assert "No beats were found" in text and "Within" not in text
 
 
+def test_the_page_says_where_the_signal_is_missing_or_flat():
+    signal = ECG.millivolts
+    signal[500:750], signal[7500:] = np.nan, 0
+    text = Elements(page(make_report("a", array_channel(signal, ECG.fs)))).text
+    assert "gap from 2.000 s to 3.000 s" in text and "flat" in text
+
+
 def test_uncalibrated_heights_are_in_counts_and_not_screened(record, capsys):
     assert main(["report", record, "--unit", "counts"]) == 0
     lines = [line.split() for line in capsys.readouterr().out.splitlines()]

@@ -2,6 +2,7 @@ import re
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import needs
@@ -39,6 +40,12 @@ def test_a_real_record_is_scored_and_a_missing_extra_is_said(no_mcu_extra, capsy
     out = capsys.readouterr().out
     assert "against the 2,273 annotated" in out and "Synthetic" not in out
     assert re.search(r"cortex-m0 +not run: .*pip install", out)
+
+
+def test_a_signal_without_beats_proves_nothing(no_mcu_extra, tmp_path, capsys):
+    np.save(tmp_path / "flat.npy", np.zeros(1000))
+    assert main(["demo", str(tmp_path / "flat.npy"), "--fs", "250"]) == 1
+    assert "not proven" in capsys.readouterr().out
 
 
 def test_a_mismatch_fails_the_demo(no_mcu_extra, monkeypatch, capsys):

@@ -26,6 +26,15 @@ def test_marks_lie_on_the_waves_of_the_span(start, seconds):
     assert levels == pytest.approx(0.3)
 
 
+def test_one_wild_sample_does_not_set_the_scale():
+    signal = ECG.millivolts
+    signal[700] = 1e300
+    assert plot.strip(array_channel(signal, 360), ECG.waves, 0, 10).axes[0].get_ylim() == (
+        -0.5,
+        1.5,
+    )
+
+
 def test_the_grid_is_square():
     axes = plot.strip(CHANNEL, ECG.waves, 0, 10).axes[0]
     width, height = np.diff(axes.transData.transform([(0, 0), (0.04, 0.1)]), axis=0)[0]

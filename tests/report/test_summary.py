@@ -81,8 +81,9 @@ def test_the_papers_findings_go_with_their_side_of_the_range():
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_no_beats_is_never_within_range(name):
-    assert liftbeat.screen(measured(0.5), name).result == "not measured"
+@pytest.mark.parametrize("seconds", [0.5, 1])
+def test_one_beat_or_none_is_never_within_range(name, seconds):
+    assert liftbeat.screen(measured(seconds), name).result == "not measured"
 
 
 def test_a_users_file_replaces_the_ranges(tmp_path):

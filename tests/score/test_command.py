@@ -105,6 +105,7 @@ def test_a_bad_record_is_listed_and_the_rest_are_scored(tmp_path, capsys):
         (["--annotator", "qrs"], "no WFDB record with a .qrs"),
         (["--waves", "--annotator", "atr"], "marks no wave"),
         (["--window", "0"], "window"),
+        (["--window", "1e308"], "window"),
         (["--lead", "v9"], "no lead"),
         (["--method", "best"], "unknown method"),
         (["--waves", "--annotator", "atr", "--method", "haar-product"], "finds beats only"),

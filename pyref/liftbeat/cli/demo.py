@@ -43,8 +43,9 @@ def command(
             raise LiftbeatError(f"the demo writes an HTML report; end {output} with .html")
         check_output(output, inputs)
     example = demo.recorded(recording) if recording else demo.synthetic()
-    report = make_report(example.recording.name, example.recording.channel, method=method)
-    for warning in (*example.recording.warnings, *report.analysis.warnings):
+    source = example.recording
+    report = make_report(source.name, source.channel, method=method, warnings=source.warnings)
+    for warning in report.warnings:
         say(f"warning: {warning}")
 
     print(printable(example.heading), end="\n\n")

@@ -73,9 +73,10 @@ def command(
             options=options.parse_settings(settings),
             ranges=limits,
             regular=regular,
+            warnings=recording.warnings,
             advance=advance,
         )
-    for warning in (*recording.warnings, *report.analysis.warnings):
+    for warning in report.warnings:
         say(f"warning: {warning}")
     if suffix in _EXTRA_SUFFIXES:
         with text_output(output, inputs) as file:

@@ -46,6 +46,8 @@ def command(
     output: options.Output = None,
 ) -> None:
     """Measure accuracy against reference annotations."""
+    from liftbeat.analysis import find_stream
+    from liftbeat.engines import check_engine
     from liftbeat.io.folders import find_records, run_all
     from liftbeat.io.output import check_output, text_output
     from liftbeat.score import results
@@ -73,13 +75,14 @@ def command(
         engine=engine,
         options=options.parse_settings(settings),
     )
+    check_engine(engine)
+    for name in names:
+        find_stream(name, waves, scoring.options)
     inputs = [*records, *(path.with_name(f"{path.stem}.{annotator}") for path in records)]
     if output is not None:
         check_output(output, inputs)
 
     batch = run_all(partial(score_record, scoring), records, "Scoring")
-    if not batch.done and len(set(batch.failures)) == 1:
-        raise LiftbeatError(batch.failures[0])
     if batch.done:
         found = results.groups([one for _, scored in batch.done for one in scored])
         if isinstance(found[0].total, BeatScore) and not found[0].total.beats:

@@ -1,12 +1,14 @@
 """Everything that a report says, and its plain forms: tables, JSON and CSV."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, TextIO
 
 from liftbeat import __version__
 from liftbeat.analysis import Analysis, Options, analyse
 from liftbeat.channel import Channel
+from liftbeat.io.results import remarks
 from liftbeat.measurements import measure
 from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.reference.rows import Rows
@@ -34,6 +36,7 @@ class Report:
     measured: Rows
     summary: Summary
     screening: Screening
+    warnings: list[str]  # the reader's, and where the signal is missing or bad
 
     @property
     def missing_s(self) -> float:
@@ -49,15 +52,25 @@ def make_report(
     options: Options = None,
     ranges: Ranges | None = None,
     regular: bool = False,
+    warnings: Sequence[str] = (),
     advance: Advance | None = None,
 ) -> Report:
     analysis = analyse(
-        channel, waves=True, method=method, engine=engine, options=options, advance=advance
+        channel,
+        waves=True,
+        method=method,
+        engine=engine,
+        options=options,
+        with_quality=True,
+        advance=advance,
     )
     measured = measure(channel, channel.fs, analysis.rows, engine=engine)
     summary = summarize(measured, regular=regular)
     screening = screen(measured, ranges or read_ranges(DEFAULT_RANGES), regular=regular)
-    return Report(name, channel, method, options, regular, analysis, measured, summary, screening)
+    said = [*warnings, *remarks(analysis, channel.fs)]
+    return Report(
+        name, channel, method, options, regular, analysis, measured, summary, screening, said
+    )
 
 
 def document(report: Report) -> dict[str, Any]:
@@ -76,7 +89,7 @@ def document(report: Report) -> dict[str, Any]:
         "regular_zone": report.regular,
         "summary": summary,
         "screening": asdict(report.screening),
-        "warnings": report.analysis.warnings,
+        "warnings": report.warnings,
         "notice": DISCLAIMER,
     }
 

@@ -25,7 +25,8 @@ def page(report: Report, start_s: float = 0.0, seconds: float = plot.STRIP_S) ->
         f"<div><dt>{label}</dt><dd>{value} <small>{unit}</small></dd></div>"
         for label, value, unit in contents.key(report)
     )
-    warnings = "".join(f'<p class="warning">{_text(w)}</p>' for w in report.analysis.warnings)
+    items = "".join(f"<li>{_text(warning)}</li>" for warning in report.warnings)
+    warnings = f'<ul class="warning">{items}</ul>' if items else ""
     result = report.screening.result.replace(" ", "-")
     return f"""<!doctype html>
 <html lang="en">

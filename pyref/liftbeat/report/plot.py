@@ -28,12 +28,13 @@ FORMATS = (".png", ".svg")
 _SMALL_S, _SMALL_MV, _SMALL_PER_LARGE = 0.04, 0.1, 5
 _GRID_COLOURS = ("#fbe9e7", "#f2bfba")
 # Beyond these the grid would be a blur, or the strip a tower.
-_MAX_GRID_S, MAX_GRID_MV = 20, 8
+_MAX_GRID_S, MAX_GRID_MV = 12, 8
 _FREE_INCHES, _MAX_INCHES = 2.0, 6.0
 _PLOT_INCHES = 10.2
 _MARGIN_INCHES = (0.6, 0.2, 0.45, 0.3)  # left, right, bottom, top
 _MAX_DRAWN_SAMPLES = 20_000
 _MAX_MARKED_BEATS = 2_000
+_BULK_PERCENTILES, _WILD_BULKS = (0.2, 99.8), 10
 _PNG_DPI = 150
 
 
@@ -107,6 +108,7 @@ def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: s
     style(axes, "s", "mV" if in_mv else "uncalibrated")
     if on_paper:
         paper(axes)
+    values = np.clip(values, 2 * low - high, 2 * high - low)
     axes.plot(times, values, color=INK, linewidth=0.8)
     axes.set_title(printable(title), loc="left", fontsize=9, color=INK, parse_math=False)
 
@@ -121,7 +123,7 @@ def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: s
                 levels = values[inside - start]
             else:
                 levels = np.array([channel.physical(at, at + 1)[0] for at in inside.tolist()])
-            mark(axes, point, inside / channel.fs, levels)
+            mark(axes, point, inside / channel.fs, levels, min(max(STRIP_S / seconds, 0.5), 1))
         legend(axes, _keys([point for point, at in points.items() if (at != ABSENT).any()]))
     return figure
 
@@ -129,6 +131,11 @@ def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: s
 def value_limits(values: Floats, in_mv: bool) -> tuple[float, float]:
     """Room for the values; in mV, a whole number of large squares."""
     known = values[np.isfinite(values)]
+    if len(known):
+        # A wild sample leaves the picture instead of flattening it.
+        bottom, top = np.percentile(known, _BULK_PERCENTILES)
+        reach = _WILD_BULKS * (top - bottom) or np.inf
+        known = known[(known >= bottom - reach) & (known <= top + reach)]
     low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 0.0)
     if not in_mv:
         margin = 0.1 * (high - low) or max(1.0, abs(high) * 1e-3)

@@ -15,6 +15,7 @@ from liftbeat.report.summary import rr_intervals, statistic
 
 # A wave that few beats have, as P in atrial fibrillation, says nothing about the recording.
 MIN_MEASURED_FRACTION = 0.5
+MIN_MEASURED_BEATS = 3
 MIN_RHYTHM_INTERVALS = 4
 
 
@@ -58,7 +59,8 @@ def screen(
 
 def _typical(values: Floats) -> float:
     found = statistic(values)
-    return found.median if found.count >= MIN_MEASURED_FRACTION * len(values) else np.nan
+    enough = found.count >= max(MIN_MEASURED_FRACTION * len(values), MIN_MEASURED_BEATS)
+    return found.median if enough else np.nan
 
 
 def _wave_values(measured: Rows) -> dict[str, float]:

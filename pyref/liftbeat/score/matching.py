@@ -6,12 +6,15 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.reference.fixed import Ints
 
 WINDOW_MS = 150.0
+MAX_WINDOW_MS = 10_000
 
 
 def window_samples(window_ms: float, fs: float) -> int:
     """The largest distance that is still within the window."""
-    if not 0 < window_ms < np.inf:
-        raise LiftbeatError(f"the matching window must be above 0 ms, not {window_ms:g}")
+    if not 0 < window_ms <= MAX_WINDOW_MS:
+        raise LiftbeatError(
+            f"the window is {window_ms:g} ms; give one above 0, up to {MAX_WINDOW_MS}"
+        )
     return int(window_ms * fs / 1000)
 
 
