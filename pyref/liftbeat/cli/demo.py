@@ -26,7 +26,7 @@ def command(
     dtype: options.Dtype = None,
     decimal: options.Decimal = None,
 ) -> None:
-    """Find beats and waves, and prove the C core bit-exact. Start here."""
+    """Start here: find beats, and prove the C core bit-exact."""
     from liftbeat import demo
     from liftbeat.io.output import check_output, text_output
     from liftbeat.io.reading import read

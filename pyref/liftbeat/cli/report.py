@@ -44,7 +44,7 @@ def command(
     engine: options.Engine = "c",
     settings: options.Set = None,
 ) -> None:
-    """Measure a recording, compare it with reference ranges, and draw it."""
+    """Measure a recording, screen it, and draw it as a web page."""
     from liftbeat.io.output import check_output, text_output
     from liftbeat.io.reading import read
     from liftbeat.report import contents

@@ -125,6 +125,8 @@ def strip(channel: Channel, rows: Rows, start_s: float, seconds: float, title: s
                 levels = np.array([channel.physical(at, at + 1)[0] for at in inside.tolist()])
             mark(axes, point, inside / channel.fs, levels, min(max(STRIP_S / seconds, 0.5), 1))
         legend(axes, _keys([point for point, at in points.items() if (at != ABSENT).any()]))
+    else:
+        axes.set_title("too many beats to mark", loc="right", fontsize=8, color=MUTED)
     return figure
 
 
