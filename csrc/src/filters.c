@@ -1,9 +1,12 @@
 #include "filters.h"
 
+#include "hints.h"
+
 /* More would overflow the 16-bit indices. No method needs as many. */
 #define FILTERS_MAX_HISTORY_WORDS 32767u
 
 void lb_clear(int32_t *values, size_t count) {
+    LB_ROLLED
     for (size_t i = 0; i < count; i++) {
         values[i] = 0;
     }
@@ -21,6 +24,7 @@ int32_t lb_haar_level(int32_t *cells, unsigned half, uint32_t step, int32_t valu
 }
 
 int32_t lb_haar_approximation(int32_t *cells, unsigned levels, uint32_t step, int32_t value) {
+    LB_ROLLED
     for (unsigned level = 0; level < levels; level++) {
         int32_t detail;
         value = lb_haar_level(cells, 1u << level, step, value, &detail);

@@ -1,10 +1,22 @@
 /* A sample lasts rate_hz ticks, and steps are fs_hz ticks apart. */
 #include "grid.h"
 
+#include "hints.h"
 #include "tap.h"
 
 static int32_t grid_width(const lb_grid *g) {
     return lb_max(g->fs_hz, g->rate_hz);
+}
+
+/* sum / width, for a quotient below 2^16. Small processors have no divider, and a division for each
+ * step would be a quarter of some methods' work. The estimate is never high, and at most 5 low. */
+static uint32_t grid_mean(const lb_grid *g, uint32_t sum, uint32_t width) {
+    uint32_t mean = (sum >> g->width_bits) * g->reciprocal >> 15;
+    LB_ROLLED
+    for (sum -= mean * width; sum >= width; sum -= width) {
+        mean++;
+    }
+    return mean;
 }
 
 lb_status lb_grid_init(lb_grid *g, uint16_t fs_hz, uint16_t rate_hz, uint16_t delay_ms,
@@ -19,6 +31,10 @@ lb_status lb_grid_init(lb_grid *g, uint16_t fs_hz, uint16_t rate_hz, uint16_t de
     lb_history_init(&g->input, work, work_words);
     g->fs_hz = fs_hz;
     g->rate_hz = rate_hz;
+    uint32_t width = (uint32_t)grid_width(g);
+    for (g->width_bits = 0; (uint32_t)1 << g->width_bits < width; g->width_bits++) {
+    }
+    g->reciprocal = (uint16_t)(((uint32_t)1 << (15u + g->width_bits)) / width);
     g->origin = g->samples = 0;
     g->padding = 0;
     lb_grid_gap(g, 0);
@@ -53,7 +69,7 @@ bool lb_grid_resample(lb_grid *g, int16_t *value) {
         int32_t overlap = lb_min(end + g->rate_hz, start) - lb_max(end, start - width);
         sum += (uint32_t)(overlap * (lb_history_at(&g->input, age) - INT16_MIN));
     }
-    *value = (int16_t)((int32_t)(sum / (uint32_t)width) + INT16_MIN);
+    *value = (int16_t)((int32_t)grid_mean(g, sum, (uint32_t)width) + INT16_MIN);
     g->ticks = (uint16_t)(g->ticks - g->fs_hz);
     g->steps++;
     LB_TAP(GRID_STAGE_RESAMPLE, *value);

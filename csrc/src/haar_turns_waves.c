@@ -3,6 +3,7 @@
 
 #include "generated/haar_turns.h"
 #include "generated/haar_turns_waves.h"
+#include "hints.h"
 #include "windows.h"
 
 #if LB_HAAR_TURNS_WAVES_MAX_DELAY_MS != HAAR_TURNS_WAVES_FLUSH_MS
@@ -18,8 +19,10 @@ typedef struct {
 } turns_waves_view;
 
 /* Q4, within 2^25. */
+LB_OUTLINED
 static int32_t turns_waves_at(const turns_waves_view *v, int32_t at) {
     int32_t sum = 0;
+    LB_ROLLED
     for (int32_t each = at - v->half; each <= at + v->half; each++) {
         sum += LB_RING(v->s->signal, v->centre + (uint32_t)each);
     }

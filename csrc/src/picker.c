@@ -2,6 +2,7 @@
 
 #include "generated/picker.h"
 #include "grid.h"
+#include "hints.h"
 #include "tap.h"
 
 #if LB_PICKER_LEVELS != PICKER_LEVEL_SECONDS || LB_PICKER_LOOK_AHEAD != GRID_RATE_HZ
@@ -9,6 +10,7 @@
 #endif
 
 /* For a value of 1 to 2^63. */
+LB_OUTLINED
 static int16_t picker_log2_q8(uint64_t value) {
     int32_t exponent = 31;
     for (; value > UINT32_MAX; value >>= 8) {
@@ -62,6 +64,7 @@ void lb_picker_start(lb_picker *p) {
 static int32_t picker_level(lb_picker *p) {
     unsigned known =
         p->seconds_known < PICKER_LEVEL_SECONDS ? ++p->seconds_known : p->seconds_known;
+    LB_ROLLED
     for (unsigned i = known - 1u; i > 0; i--) {
         p->seconds[i] = p->seconds[i - 1u];
     }
@@ -70,8 +73,10 @@ static int32_t picker_level(lb_picker *p) {
 
     unsigned first = known / 4u, last = (known - 1u) / 2u;
     int32_t sum = 0;
+    LB_ROLLED
     for (unsigned i = 0; i < known; i++) {
         unsigned rank = 0;
+        LB_ROLLED
         for (unsigned j = 0; j < known; j++) {
             rank += j < i ? p->seconds[j] >= p->seconds[i] : p->seconds[j] > p->seconds[i];
         }

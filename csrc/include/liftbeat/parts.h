@@ -38,8 +38,10 @@ typedef struct {
     uint32_t last_beat; /* in samples of this run */
     uint16_t ticks;     /* samples * rate_hz - steps * fs_hz, below 2360 */
     uint16_t fs_hz, rate_hz;
-    uint16_t padding; /* copies of the last sample that finish has pushed */
+    uint16_t padding;    /* copies of the last sample that finish has pushed */
+    uint16_t reciprocal; /* of the width of a step, in Q(15 + width_bits) */
     int16_t first;
+    uint8_t width_bits;
     bool has_beat;
 } lb_grid;
 

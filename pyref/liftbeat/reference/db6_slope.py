@@ -42,15 +42,15 @@ FLUSH_MS = 3000
 
 @dataclass(frozen=True)
 class Options(CheckedOptions):
-    threshold_percent: int = option(4, 1, 400)
-    integration_ms: int = option(150, 20, 250)
-    refractory_ms: int = option(200, 150, 500)
-    rival_ms: int = option(360, 0, 500)
-    rival_percent: int = option(30, 1, 100)
-    q_window_ms: int = option(60, 10, 150)
-    s_window_ms: int = option(70, 10, 150)
-    p_window_ms: int = option(260, 100, 500)
-    t_window_ms: int = option(480, 200, 800)
+    threshold_percent: int = option(4, 1, 400, "Of the recent mean")
+    integration_ms: int = option(150, 20, 250, "The moving window")
+    refractory_ms: int = option(200, 150, 500, "Of two peaks this close, the taller stays")
+    rival_ms: int = option(360, 0, 500, "Reach of the rival rule; 0 is off")
+    rival_percent: int = option(30, 1, 100, "A rival this small or less is dropped")
+    q_window_ms: int = option(60, 10, 150, "Waves: how far before R the Q peak may be")
+    s_window_ms: int = option(70, 10, 150, "Waves: how far after R the S peak may be")
+    p_window_ms: int = option(260, 100, 500, "Waves: how far before R the P peak may be")
+    t_window_ms: int = option(480, 200, 800, "Waves: how far after R the T peak may be")
 
 
 OPTIONS = Options.table()

@@ -32,13 +32,13 @@ FLUSH_MS = 3300
 
 @dataclass(frozen=True)
 class Options(CheckedOptions):
-    threshold_percent: int = option(25, 1, 100)
-    group_ms: int = option(100, 10, 200)
-    refractory_ms: int = option(200, 150, 500)
-    search_back_rr_percent: int = option(150, 0, 400)
-    search_back_percent: int = option(25, 1, 100)
-    rival_ms: int = option(330, 0, 500)
-    rival_percent: int = option(70, 1, 100)
+    threshold_percent: int = option(25, 1, 100, "Of the recent maximum")
+    group_ms: int = option(100, 10, 200, "Crossings this close are one QRS")
+    refractory_ms: int = option(200, 150, 500, "Of two peaks this close, the taller stays")
+    search_back_rr_percent: int = option(150, 0, 400, "Of RR, until search-back; 0 is off")
+    search_back_percent: int = option(25, 1, 100, "Of the threshold")
+    rival_ms: int = option(330, 0, 500, "Reach of the rival rule; 0 is off")
+    rival_percent: int = option(70, 1, 100, "A rival this small or less is dropped")
 
 
 OPTIONS = Options.table()

@@ -42,11 +42,11 @@ FLUSH_MS = 1800
 
 @dataclass(frozen=True)
 class Options(CheckedOptions):
-    window_rr_percent: int = option(54, 25, 100)
-    min_window_ms: int = option(220, 150, 500)
-    max_window_ms: int = option(MAX_WINDOW_MS, 500, MAX_WINDOW_MS)
-    p_rr_percent: int = option(35, 10, 50)
-    t_rr_percent: int = option(50, 10, 70)
+    window_rr_percent: int = option(54, 25, 100, "The scanning window, as a share of RR")
+    min_window_ms: int = option(220, 150, 500, "Its shortest")
+    max_window_ms: int = option(MAX_WINDOW_MS, 500, MAX_WINDOW_MS, "Its longest")
+    p_rr_percent: int = option(35, 10, 50, "Waves: the P window, of the RR before")
+    t_rr_percent: int = option(50, 10, 70, "Waves: the T window, of the RR after")
 
 
 OPTIONS = Options.table()
@@ -83,6 +83,21 @@ def three_rate_dcs(signal: Ints) -> Ints:
     return np.where(normal != 0, total, 0)
 
 
+def follow_rr(turns: Ints, at: int, rr: int, shortest: int) -> tuple[int, int]:
+    """RR moved toward the distance back to a turn like this one, and their likeness in percent.
+
+    Intervals between accepted peaks would let a window that is too long confirm itself.
+    """
+    max_rr = steps_in(MAX_RR_MS)
+    here = int(turns[at])
+    alike = np.flatnonzero(2 * turns[at - max_rr : at - shortest + 1][::-1] >= here)
+    back = shortest + int(alike[0]) if len(alike) else max_rr
+    like = int(turns[at - back]) if len(alike) else 2 * here
+    if like <= 2 * here:
+        rr += round_shift(back - rr, RR_SHIFT)
+    return rr, 100 * min(here, like) // max(here, like)
+
+
 def scan(sharpness: Ints, options: Options) -> tuple[Ints, Ints]:
     """The turns that are the sharpest in every window that holds them, and their confidence."""
     shortest, longest = steps_in(options.min_window_ms), steps_in(options.max_window_ms)
@@ -97,18 +112,10 @@ def scan(sharpness: Ints, options: Options) -> tuple[Ints, Ints]:
     found = []
     for at in judged.tolist():
         window = min(max(rr * options.window_rr_percent // 100, shortest), longest)
-        here = turns[at]
         if turns[at - window : at + window + 1].argmax() != window:
             continue
-        # Intervals between accepted peaks would let a wrong window confirm itself for good.
-        earlier = turns[at - max_rr : at - shortest + 1][::-1]
-        alike = np.flatnonzero(2 * earlier >= here)
-        if len(alike) == 0:
-            rr += round_shift(max_rr - rr, RR_SHIFT)
-        elif earlier[alike[0]] <= 2 * here:
-            rr += round_shift(shortest + int(alike[0]) - rr, RR_SHIFT)
-        like = earlier[alike[0]] if len(alike) else 2 * here
-        found.append((at - max_rr, 100 * min(here, like) // max(here, like)))
+        rr, likeness = follow_rr(turns, at, rr, shortest)
+        found.append((at - max_rr, likeness))
     peaks, confidence = np.array(found, np.int64).reshape(-1, 2).T
     return peaks, confidence
 

@@ -6,8 +6,8 @@ from numbers import Integral
 from liftbeat.errors import LiftbeatError
 
 
-def option(default: int, low: int, high: int) -> int:
-    return field(default=default, metadata={"range": (low, high)})
+def option(default: int, low: int, high: int, meaning: str) -> int:
+    return field(default=default, metadata={"range": (low, high), "help": meaning})
 
 
 @dataclass(frozen=True)
