@@ -11,18 +11,16 @@ static int32_t wave_cells(const lb_multiscale_waves *s, int32_t samples) {
     return lb_floor_shift(samples * s->ticks, WAVE_CELL_BITS);
 }
 
-/* From a position among the cells to samples from R. Under 2^17 ticks times at most 2^13. */
-static int32_t wave_samples(const lb_multiscale_waves *s, int32_t position) {
-    int32_t ticks =
-        position * (1 << (WAVE_CELL_BITS - WAVE_POSITION_BITS)) + (1 << (WAVE_CELL_BITS - 1));
-    ticks -= (int32_t)(wave_r_ticks(s) % (1u << WAVE_CELL_BITS));
-    return lb_round_shift(ticks * s->reciprocal, WAVE_RECIPROCAL_BITS);
+/* From a position among the cells to samples from R: under 2^18 ticks, times at most 2^13. */
+LB_OUTLINED static int32_t wave_samples(const lb_multiscale_waves *s, int32_t position) {
+    int32_t ticks = (position + WAVE_CELL / 2) * (1 << (WAVE_CELL_BITS - WAVE_POSITION_BITS));
+    return lb_round_shift((ticks - s->phase) * s->reciprocal, WAVE_RECIPROCAL_BITS);
 }
 
-/* The five points on one side of R are moved to lie within `limit` samples. A wave that passes
+/* Turns the five positions on one side of R into offsets within `limit` samples. A wave that passes
  * `edge` is cut off, and absent. Returns the distance of the farthest point that is left. */
-static int32_t wave_side(const lb_multiscale_waves *s, int sign, const int16_t *found,
-                         int16_t *offset, int32_t limit, int32_t edge) {
+LB_OUTLINED static int32_t wave_side(const lb_multiscale_waves *s, int16_t *r_peak, int sign,
+                                     int32_t limit, int32_t edge) {
     enum {
         DIP,
         BOUND,
@@ -32,9 +30,12 @@ static int32_t wave_side(const lb_multiscale_waves *s, int sign, const int16_t *
         SIDE_POINTS
     };
     int32_t at[SIDE_POINTS];
+    int16_t *point = r_peak;
+    LB_ROLLED
     for (int i = 0; i < SIDE_POINTS; i++) {
-        int32_t position = found[LB_R_PEAK + sign * (i + 1)];
-        at[i] = position == WAVE_NOWHERE ? 0 : sign * wave_samples(s, position);
+        point += sign;
+        at[i] = *point == WAVE_NOWHERE ? 0 : sign * wave_samples(s, *point);
+        *point = LB_ABSENT;
     }
     at[BOUND] = lb_clamp(at[BOUND], 1, limit);
     at[INNER] = lb_max(lb_min(at[INNER], at[PEAK] - 1), at[BOUND] + 1);
@@ -44,49 +45,57 @@ static int32_t wave_side(const lb_multiscale_waves *s, int sign, const int16_t *
     }
     bool has_wave = at[INNER] < at[PEAK] && at[PEAK] < at[OUTER] && at[OUTER] < edge;
     int32_t farthest = 0;
-    for (int i = 0; i < SIDE_POINTS; i++) {
-        bool present = i < INNER ? at[i] > 0 && at[i] <= edge : has_wave;
-        offset[LB_R_PEAK + sign * (i + 1)] = (int16_t)(present ? sign * at[i] : LB_ABSENT);
-        farthest = present ? at[i] : farthest;
+    LB_ROLLED
+    for (int i = 0; i < (has_wave ? SIDE_POINTS : INNER); i++) {
+        r_peak += sign;
+        if (at[i] > 0 && at[i] <= edge) {
+            farthest = at[i];
+            *r_peak = (int16_t)(sign * farthest);
+        }
     }
     return farthest;
 }
 
 void lb_wave_points(lb_multiscale_waves *s, lb_waves *row) {
     const uint32_t r = s->queue[0].sample;
-    int16_t found[LB_POINT_COUNT];
+    int16_t *found = row->offset;
+    row->beat = s->queue[0];
+    LB_ROLLED
     for (int i = 0; i < LB_POINT_COUNT; i++) {
         found[i] = WAVE_NOWHERE;
     }
-    s->sign = s->queue[0].polarity;
-    s->first = s->wrapped ? -WAVE_CELLS_BEFORE : -(int32_t)s->own;
+    int32_t before = wave_far(r - s->before_r);
+    s->before_r = r;
+    s->since_start = (uint16_t)wave_far(s->since_start + (uint32_t)before);
+    s->rr = (uint16_t)lb_min(wave_cells(s, before), WAVE_LONGEST_RR);
+    if (s->seen == 0) {
+        before = WAVE_FAR_SAMPLES;
+        s->rr = WAVE_USUAL_RR;
+    }
+    s->sign = row->beat.polarity;
+    s->first = -((s->since_start * s->ticks + s->ticks / 2) >> WAVE_CELL_BITS);
     s->last = (uint8_t)(s->head - s->own) - 1;
     lb_wave_levels(s);
 
     int32_t after = wave_far(s->queued > 1 ? s->queue[1].sample - r : UINT32_MAX);
     int32_t clear = lb_min(wave_cells(s, after), WAVE_CELLS_AFTER) - WAVE_NEXT_CLEARANCE;
-    int32_t before = wave_far(s->seen ? r - s->before_r : UINT32_MAX);
     int32_t until_end = wave_far(s->now - 1 - r);
-    s->rr = s->seen ? lb_min(wave_cells(s, before), WAVE_LONGEST_RR) : WAVE_USUAL_RR;
     s->wall = lb_min(clear, wave_cells(s, until_end));
     lb_wave_qrs(s, found);
     lb_wave_t_wave(s, found);
-
     /* The beat before has its points first, so that the rows never overlap. */
     int32_t vacant = before - s->before_reach - 1;
-    int32_t limit = wave_samples(s, clear * (1 << WAVE_POSITION_BITS));
-    s->before_reach = wave_side(s, 1, found, row->offset, limit, until_end);
     s->wall = -wave_cells(s, vacant);
     lb_wave_p_wave(s, found);
-    wave_side(s, -1, found, row->offset, vacant, wave_far(s->wrapped ? UINT32_MAX : r - s->start));
 
-    row->offset[LB_R_PEAK] = 0;
-    row->beat = s->queue[0];
-    s->before_r = r;
+    wave_side(s, &found[LB_R_PEAK], -1, vacant, s->since_start);
+    s->before_reach =
+        (uint16_t)wave_side(s, &found[LB_R_PEAK], 1, wave_samples(s, clear * WAVE_CELL), until_end);
+    found[LB_R_PEAK] = 0;
     if (s->seen < WAVE_SETTLED_BEATS) {
         s->seen++;
     }
     for (int i = 0; i < LB_POINT_COUNT; i++) {
-        LB_TAP(WAVE_STAGE_POINTS, row->offset[i] == LB_ABSENT ? WAVE_NOWHERE : row->offset[i]);
+        LB_TAP(WAVE_STAGE_POINTS, found[i] == LB_ABSENT ? WAVE_NOWHERE : found[i]);
     }
 }

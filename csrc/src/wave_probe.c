@@ -3,141 +3,180 @@
 #include "tap.h"
 #include "wave.h"
 
+/* The 16-bit halves of a word. */
+#define WAVE_BOTH_HALVES UINT32_C(0x00010001)
+#define WAVE_LOW_BYTES UINT32_C(0x00FF00FF)
+#define WAVE_HALF_ZERO UINT32_C(0x8000)
+
 typedef struct {
     int8_t first;
-    uint8_t boxes;
-    uint8_t widths_at;
-    uint8_t hidden;
-    uint8_t output_shift;
+    uint8_t box_count, boxes_at;
+    uint8_t context, hidden, output_shift;
 } wave_network;
 
+typedef struct {
+    uint8_t width;
+    uint8_t scale; /* from its sum to 60 times its mean */
+} wave_box;
+
 static const wave_network wave_networks[] = WAVE_SHAPES;
-static const uint8_t wave_widths[] = WAVE_WIDTHS;
-static const uint16_t wave_weights_at[] = WAVE_WEIGHTS_AT;
-static const uint8_t wave_weights[] = WAVE_ALL_WEIGHTS;
+static const wave_box wave_boxes[] = WAVE_BOXES;
+static const uint8_t wave_reciprocals[] = WAVE_RECIPROCALS;
+static const uint16_t wave_words_at[] = WAVE_WORDS_AT;
+static const uint32_t wave_words[] = WAVE_WORDS;
 
-typedef char wave_inputs_fit[WAVE_COUNT(input) >= WAVE_MOST_INPUTS ? 1 : -1];
-typedef char wave_hidden_units_fit[WAVE_COUNT(hidden) > WAVE_MOST_HIDDEN ? 1 : -1];
-
-/* With R upward; |cell| <= 2^25. */
-static int32_t wave_cell(const lb_multiscale_waves *s, int32_t at) {
-    return s->sign * s->cells[(uint8_t)(s->own + at)];
-}
+WAVE_REQUIRE(wave_inputs_fit, WAVE_COUNT(input) >= WAVE_MOST_INPUTS);
+WAVE_REQUIRE(wave_hidden_units_fit, WAVE_COUNT(hidden) > WAVE_MOST_HIDDEN);
 
 void lb_wave_levels(lb_multiscale_waves *s) {
+    int32_t low = INT32_MAX, high = -INT32_MAX;
     int32_t last = lb_min(WAVE_QRS_REACH, s->last);
-    int32_t low = wave_cell(s, last);
-    int32_t high = low;
-    for (int32_t at = lb_max(-WAVE_QRS_REACH, s->first); at < last; at++) {
-        int32_t cell = wave_cell(s, at);
+    int32_t at = lb_clamp(-WAVE_QRS_REACH, s->first, last);
+    LB_ROLLED
+    do {
+        int32_t cell = s->sign * s->cells[(uint8_t)(s->own + at)];
         low = lb_min(low, cell);
         high = lb_max(high, cell);
-    }
-    uint32_t size = (uint32_t)lb_max(high - low, 1 << (WAVE_RANGE_BITS - 1));
-    uint8_t shift = 0;
-    for (; size >> WAVE_RANGE_BITS != 0; size >>= 1) {
-        shift++;
-    }
-    s->base = low;
-    s->shift = shift;
-    s->limit = (int32_t)(7 * size >> 1);
-    s->gain = (int32_t)(((uint32_t)1 << (WAVE_LEVEL_BITS + WAVE_RANGE_BITS)) / size);
+    } while (++at <= last);
+    /* At most 2^26, so the gain is at least 4, and span x gain at most 7 x 2^28. */
+    int32_t size = lb_max(high - low, 1 << WAVE_LEVEL_BITS);
+    s->floor = low - 3 * size;
+    s->span = 7 * (uint32_t)size;
+    s->gain = ((uint32_t)1 << (WAVE_LEVEL_BITS + WAVE_GAIN_BITS)) / (uint32_t)size;
 }
 
-/* 0 to 2 x WAVE_LEVEL_ZERO, since limit x gain is at most 3.5 x 2^22. */
-static uint32_t wave_level(const lb_multiscale_waves *s, int32_t at) {
-    int32_t level =
-        lb_clamp(lb_floor_shift(wave_cell(s, at) - s->base, s->shift), -s->limit, s->limit);
-    return (uint32_t)(lb_floor_shift(level * s->gain, WAVE_RANGE_BITS) + WAVE_LEVEL_ZERO);
-}
-
-void lb_wave_segment(lb_multiscale_waves *s, int32_t from, int32_t to, int32_t low, int32_t high) {
-    low = lb_clamp(low, s->first, s->last);
-    high = lb_clamp(high, s->first, s->last);
-    s->from = from;
-    uint16_t *next = s->sums;
-    uint32_t sum = 0;
-    *next = 0;
-    for (int32_t at = lb_clamp(from, low, high); from < to; at++) {
-        uint32_t level = wave_level(s, at);
-        int32_t until = at == high ? to : at + 1;
-        do {
-            sum += level;
-            *++next = (uint16_t)sum;
-        } while (++from < until);
-    }
-}
-
-/* Four units. Inputs are under 2^8 in the first layer and 2^15 in the second, so sums are under
- * 2^28. `zero` takes the bytes' offset out again. */
-static const uint8_t *wave_units(const uint8_t *weight, const int32_t *input, const int32_t *end,
-                                 int32_t *sums) {
-    int32_t a = 0, b = 0, c = 0, d = 0;
+/* Adds the levels of the cells from `cell` on to the sums after `sum`, up to `end`. */
+LB_OUTLINED static void wave_add_levels(const lb_multiscale_waves *s, const int32_t *cell,
+                                        uint16_t *sum, const uint16_t *end) {
+    uint32_t total = *sum;
+    LB_ROLLED
     do {
-        int32_t value = *input++;
-        a += value * weight[0];
-        b += value * weight[1];
-        c += value * weight[2];
-        d += value * weight[3];
-        weight += WAVE_OUTPUTS;
-    } while (input != end);
-    sums[0] = a;
-    sums[1] = b;
-    sums[2] = c;
-    sums[3] = d;
-    return weight;
+        uint32_t level = (uint32_t)(s->sign * *cell++ - s->floor);
+        if (level > s->span) {
+            level = level > INT32_MAX ? 0 : s->span;
+        }
+        total += level * s->gain >> WAVE_GAIN_BITS;
+        *++sum = (uint16_t)total;
+    } while (sum != end);
 }
 
-static int32_t wave_compand(int32_t value, uint32_t reciprocal) {
-    int32_t share = (int32_t)((uint32_t)lb_abs(value) * reciprocal >> (30 - WAVE_SHARE_BITS));
-    if (share > 16) {
-        share = share > 64 ? (share >> 2) + 24 : (share >> 1) + 8;
+/* Repeats the level that ends at `sum`, up to `end`. */
+LB_OUTLINED static void wave_hold(uint16_t *sum, const uint16_t *end) {
+    unsigned total = *sum;
+    unsigned level = total - sum[-1];
+    LB_ROLLED
+    while (sum < end) {
+        total += level;
+        *++sum = (uint16_t)total;
     }
-    return value < 0 ? -share : share;
 }
 
-/* Writes the inputs from `next` on, and returns their end. A detail is under 2^19, and the
- * variation under 2^24. */
-static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *network,
-                           const wave_place *at, int32_t *next) {
-    static const uint8_t scales[] = {0,
-                                     WAVE_MEAN_SCALE,
-                                     WAVE_MEAN_SCALE / 2,
-                                     WAVE_MEAN_SCALE / 3,
-                                     WAVE_MEAN_SCALE / 4,
-                                     WAVE_MEAN_SCALE / 5,
-                                     WAVE_MEAN_SCALE / 6};
-    const uint8_t *width = &wave_widths[network->widths_at];
-    const uint16_t *edge = &s->sums[at->centre + network->first - s->from];
-    int32_t *end = next + network->boxes - 1;
-    int32_t before = (int32_t)(uint16_t)(edge[*width] - edge[0]) * scales[*width];
+void lb_wave_segment(lb_multiscale_waves *s, int32_t to, int32_t low, int32_t high) {
+    high = lb_clamp(high, s->first, s->last);
+    low = lb_clamp(lb_max(low, s->from), s->first, high);
+    uint8_t cell = (uint8_t)(s->own + low);
+    s->sums[0] = 0;
+    wave_add_levels(s, &s->cells[cell++], s->sums, &s->sums[1]);
+    uint16_t *sum = &s->sums[lb_max(low - s->from, 0) + 1];
+    wave_hold(&s->sums[1], sum);
+    const uint16_t *end = sum + lb_max(lb_min(high, to - 1) - low, 0);
+    /* Twice, if the ring ends on the way. */
+    LB_ROLLED
+    for (; sum != end; cell = 0) {
+        uint16_t *stop = sum + lb_min((int32_t)(end - sum), (int32_t)WAVE_COUNT(cells) - cell);
+        wave_add_levels(s, &s->cells[cell], sum, stop);
+        sum = stop;
+    }
+    wave_hold(sum, &s->sums[to - s->from]);
+}
+
+/* Haar details between the means of adjoining boxes, each under 2^19. Returns their variation. */
+LB_OUTLINED static int32_t wave_details(const uint16_t *edge, const wave_box *box, int32_t *detail,
+                                        const int32_t *end) {
     int32_t variation = WAVE_QUIET_VARIATION;
-    for (int32_t *detail = next; detail != end; detail++) {
-        edge += *width++;
-        int32_t mean = (int32_t)(uint16_t)(edge[*width] - edge[0]) * scales[*width];
-        *detail = (mean - before) * at->sign;
+    int32_t before = (int32_t)(uint16_t)(edge[box->width] - edge[0]) * box->scale;
+    edge += box->width;
+    LB_ROLLED
+    do {
+        unsigned start = *edge;
+        edge += (++box)->width;
+        int32_t mean = (int32_t)(uint16_t)(*edge - start) * box->scale;
+        *detail++ = mean - before;
         variation += lb_abs(mean - before);
         before = mean;
+    } while (detail != end);
+    return variation;
+}
+
+static int32_t wave_bend(int32_t share_q30) {
+    int32_t share = share_q30 >> (30 - WAVE_SHARE_BITS);
+    return share <= 16 ? share : share <= 64 ? (share >> 1) + 8 : (share >> 2) + 24;
+}
+
+/* No value passes the variation, so no share passes 2^30. */
+LB_OUTLINED static void wave_compand(int32_t *value, const int32_t *end, int32_t reciprocal) {
+    LB_ROLLED
+    do {
+        int32_t share = *value * reciprocal;
+        *value++ = share < 0 ? -wave_bend(-share) : wave_bend(share);
+    } while (value != end);
+}
+
+/* Writes the inputs from `next` on, and returns their end. The variation is under 2^24. */
+static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *network,
+                           const lb_wave_place *at, int32_t *next) {
+    int32_t *end = next + network->box_count - 1;
+    int32_t variation = wave_details(&s->sums[at->centre + network->first - s->from],
+                                     &wave_boxes[network->boxes_at], next, end);
+    if (at->height != 0) {
+        const int32_t *last = end + 3;
+        end[0] = at->height;
+        end[1] = at->usual;
+        end[2] = s->places[0].height;
+        LB_ROLLED
+        for (; end != last; end++) {
+            *end = lb_clamp(8 * *end, -variation, variation) * at->sign;
+        }
     }
-    for (int i = 0; i < at->height_count; i++) {
-        *end++ = lb_clamp(8 * (int32_t)at->heights[i], -variation, variation);
+    unsigned octaves = 4; /* WAVE_QUIET_VARIATION has nine bits */
+    LB_ROLLED
+    for (variation >>= octaves; variation >= 32; variation >>= 1) {
+        octaves++;
     }
-    uint32_t reciprocal = ((uint32_t)1 << 30) / (uint32_t)variation;
-    for (; next != end; next++) {
-        *next = wave_compand(*next, reciprocal);
-    }
-    int32_t log = -WAVE_USUAL_LOG_VARIATION;
-    for (; variation >= 16; variation >>= 1) {
-        log += 8;
-    }
-    *end++ = log + variation;
+    wave_compand(next, end,
+                 ((int32_t)wave_reciprocals[variation - 16] << 18 >> octaves) * at->sign);
+    *end++ = 8 * (int32_t)octaves + (variation >> 1) - WAVE_USUAL_LOG_VARIATION;
     return end;
 }
 
-void lb_wave_probe(lb_multiscale_waves *s, unsigned stage, unsigned context, const wave_place *at) {
+/* Four units at once. Each half of a word adds up one unit, from the value in sums[0], and ends as
+ * its Q10 sum plus 2^15. A sum beyond 16 bits would wrap, which gives a wrong point but no harm. */
+LB_OUTLINED static const uint32_t *wave_units(const uint32_t *word, const int32_t *input,
+                                              const int32_t *end, int32_t *sums) {
+    uint32_t first = (uint32_t)sums[0], second = first;
+    LB_ROLLED
+    do {
+        uint32_t value = (uint32_t)*input++;
+        uint32_t weights = *word++;
+        first += (weights & WAVE_LOW_BYTES) * value;
+        second += (weights >> 8 & WAVE_LOW_BYTES) * value;
+    } while (input != end);
+    sums[0] = (uint16_t)first;
+    sums[1] = (int32_t)(first >> 16);
+    sums[2] = (uint16_t)second;
+    sums[3] = (int32_t)(second >> 16);
+    return word;
+}
+
+/* Where both halves start: it takes out what WAVE_WEIGHT_ZERO adds for inputs of this total. */
+static int32_t wave_start(int32_t total) {
+    return lb_signed(
+        (uint32_t)((WAVE_HALF_ZERO - WAVE_WEIGHT_ZERO * (uint32_t)total) * WAVE_BOTH_HALVES));
+}
+
+void lb_wave_probe(lb_multiscale_waves *s, unsigned stage, const lb_wave_place *at) {
     const wave_network *network = &wave_networks[stage - WAVE_STAGE_QRS];
-    const uint8_t *weight = &wave_weights[wave_weights_at[stage - WAVE_STAGE_QRS]];
-    int32_t *end = &s->input[1 + context];
+    int32_t *end = &s->input[1 + network->context];
     s->input[0] = WAVE_BIAS_INPUT;
     *end++ = 2 * (at->centre - s->home);
     *end++ = 2 * lb_clamp(s->wall - at->centre, -24, 24);
@@ -145,24 +184,32 @@ void lb_wave_probe(lb_multiscale_waves *s, unsigned stage, unsigned context, con
     end = wave_shape(s, network, at, end);
 
     int32_t total = 0;
+    LB_ROLLED
     for (const int32_t *input = s->input; input != end; input++) {
         total += *input;
     }
-    int32_t *hidden_end = &s->hidden[1 + network->hidden];
+    const int32_t start = wave_start(total);
+    const uint32_t *word = &wave_words[wave_words_at[stage - WAVE_STAGE_QRS]];
+    const int32_t *hidden_end = &s->hidden[1 + network->hidden];
+    LB_ROLLED
     for (int32_t *unit = &s->hidden[1]; unit != hidden_end; unit += WAVE_OUTPUTS) {
-        weight = wave_units(weight, s->input, end, unit);
+        *unit = start;
+        word = wave_units(word, s->input, end, unit);
     }
-    int32_t zero = WAVE_WEIGHT_ZERO * total;
     total = s->hidden[0] = WAVE_BIAS_INPUT;
+    LB_ROLLED
     for (int32_t *unit = &s->hidden[1]; unit != hidden_end; unit++) {
-        *unit = lb_max(*unit - zero, 0) >> WAVE_HIDDEN_SHIFT;
+        *unit = lb_max(*unit + INT16_MIN, 0) >> WAVE_ONE_BITS;
         total += *unit;
     }
-    wave_units(weight, s->hidden, hidden_end, s->output);
+    s->output[0] = wave_start(total);
+    wave_units(word, s->hidden, hidden_end, s->output);
+    int32_t centre = 0; /* The score is no position. */
+    LB_ROLLED
     for (int i = 0; i < WAVE_OUTPUTS; i++) {
-        int32_t value =
-            lb_floor_shift(s->output[i] - WAVE_WEIGHT_ZERO * total, network->output_shift);
+        int32_t value = lb_floor_shift(s->output[i] + INT16_MIN, network->output_shift);
         LB_TAP(stage, value);
-        s->output[i] = i == WAVE_SCORE ? value : value + at->centre * (1 << WAVE_POSITION_BITS);
+        s->output[i] = value + centre;
+        centre = at->centre * WAVE_CELL;
     }
 }

@@ -2,243 +2,240 @@
  * again from close by. */
 #include "wave.h"
 
-#define WAVE_CELL (1 << WAVE_POSITION_BITS)
+WAVE_REQUIRE(wave_sums_fit, WAVE_COUNT(sums) > WAVE_T_TO - WAVE_T_FROM);
+WAVE_REQUIRE(wave_usual_fits, WAVE_COUNT(usual) == 2 * WAVE_PLACES);
+WAVE_REQUIRE(wave_bumps_fit, WAVE_COUNT(input) > WAVE_PLACES);
+WAVE_REQUIRE(wave_candidates_fit, WAVE_COUNT(places) > WAVE_CANDIDATES);
 
-typedef char wave_sums_fit[WAVE_COUNT(sums) > WAVE_T_TO - WAVE_T_FROM ? 1 : -1];
-typedef char wave_usual_t_fits[WAVE_COUNT(usual_t) == WAVE_T_COUNT ? 1 : -1];
-typedef char wave_usual_p_fits[WAVE_COUNT(usual_p) == WAVE_P_COUNT ? 1 : -1];
+/* The place after the candidates takes the one that drops out, and later each close look. */
+#define WAVE_SPARE(s) (&(s)->places[WAVE_CANDIDATES])
 
 /* The places at which a band-pass filter of three lobes is tried. */
 typedef struct {
     int8_t first;
-    uint8_t step, count, lobe;
+    uint8_t step, lobe, usual_at;
 } wave_grid;
-
-typedef struct {
-    int16_t height; /* 0 if there is no such candidate */
-    int16_t usual;
-    int8_t centre, sign;
-} wave_bump;
 
 static int32_t wave_nearest(int32_t position) {
     return lb_round_shift(position, WAVE_POSITION_BITS);
 }
 
 /* A network's output as the input of another. */
-static int32_t wave_feature(int32_t value) {
+LB_OUTLINED static int32_t wave_feature(int32_t value) {
     return lb_clamp(lb_floor_shift(value, 2), INT8_MIN, INT8_MAX);
 }
 
-static int32_t wave_follow(int32_t running, int32_t value, bool fresh) {
-    return fresh ? value : running + lb_floor_shift(value - running, WAVE_FOLLOW_BITS);
+static int32_t wave_follow(int32_t running, int32_t value, unsigned bits) {
+    return running + lb_floor_shift(value - running, bits);
+}
+
+/* A running value starts again until this many beats have been seen. */
+static unsigned wave_follow_bits(const lb_multiscale_waves *s, unsigned beats) {
+    return s->seen < beats ? 0 : WAVE_FOLLOW_BITS;
 }
 
 static int32_t wave_pace(const lb_multiscale_waves *s) {
-    return lb_floor_shift(s->rr - WAVE_USUAL_RR, 1);
+    return lb_floor_shift((int32_t)s->rr - WAVE_USUAL_RR, 1);
 }
 
-static int16_t wave_position(int32_t value) {
-    return (int16_t)lb_clamp(value, -WAVE_CELLS_BEFORE * WAVE_CELL, WAVE_CELLS_AFTER * WAVE_CELL);
+/* Runs a network at the cell nearest to a position, with the sign of the spare place. */
+LB_OUTLINED static void wave_look(lb_multiscale_waves *s, unsigned stage, int32_t position) {
+    static const int8_t centres[][2] = WAVE_CENTRES;
+    const int8_t *range = centres[stage - WAVE_STAGE_QRS];
+    WAVE_SPARE(s)->centre = (int16_t)lb_clamp(wave_nearest(position), range[0], range[1]);
+    WAVE_SPARE(s)->height = 0;
+    lb_wave_probe(s, stage, WAVE_SPARE(s));
 }
 
-static void wave_aim(wave_place *at, int32_t position, int32_t low, int32_t high) {
-    at->centre = (int16_t)lb_clamp(wave_nearest(position), low, high);
-    at->height_count = 0;
-}
-
-static int32_t wave_box(const uint16_t *edge, unsigned width) {
+static int32_t wave_sum(const uint16_t *edge, unsigned width) {
     return (uint16_t)(edge[width] - edge[0]);
 }
 
 /* The lowest cell strictly between two, if it is a trough well below `base`. */
-static int16_t wave_dip(const uint16_t *at_r, int32_t base, int32_t start, int32_t stop) {
+LB_OUTLINED static int16_t wave_dip(const uint16_t *at_r, int32_t base, int32_t start,
+                                    int32_t stop) {
     int32_t low = base - WAVE_LEAST_DIP + 1;
     int32_t lowest = 0;
-    for (int32_t at = start + 1; at < stop; at++) {
-        int32_t level = wave_box(at_r + at, 1);
+    LB_ROLLED
+    while (++start < stop) {
+        int32_t level = wave_sum(at_r + start, 1);
         if (level < low) {
             low = level;
-            lowest = at;
+            lowest = start;
         }
     }
-    int32_t left = wave_box(at_r + lowest - 1, 1) - low;
-    int32_t right = wave_box(at_r + lowest + 1, 1) - low;
+    int32_t left = wave_sum(at_r + lowest - 1, 1) - low;
+    int32_t right = wave_sum(at_r + lowest + 1, 1) - low;
     if (lowest == 0 || left <= 0 || right < 0) {
         return WAVE_NOWHERE;
     }
-    return (int16_t)(lowest * WAVE_CELL + (int32_t)(8 * (uint32_t)left / (uint32_t)(left + right)) -
-                     4);
+    uint32_t shift = 8 * (uint32_t)left / (uint32_t)(left + right);
+    return (int16_t)(lowest * WAVE_CELL + (int32_t)shift - 4);
 }
 
 void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
-    wave_place at;
-    at.sign = 1;
-    lb_wave_segment(s, WAVE_QRS_FROM, WAVE_QRS_TO, WAVE_QRS_FROM, WAVE_QRS_TO);
+    s->from = WAVE_QRS_FROM;
+    lb_wave_segment(s, WAVE_QRS_TO, WAVE_QRS_FROM, WAVE_QRS_TO);
     s->home = 0;
     s->input[1] = wave_pace(s);
-    wave_aim(&at, 0, 0, 0);
-    lb_wave_probe(s, WAVE_STAGE_QRS, 1, &at);
-    int32_t on = s->output[WAVE_ON];
+    WAVE_SPARE(s)->sign = 1;
+    wave_look(s, WAVE_STAGE_QRS, 0);
     int32_t off = s->output[WAVE_OFF];
-    s->input[1] = wave_feature(on);
+    s->input[1] = wave_feature(s->output[WAVE_ON]);
     s->input[2] = wave_feature(off);
-    wave_aim(&at, on, WAVE_QRS_EARLIEST, -1);
-    lb_wave_probe(s, WAVE_STAGE_QRS_ON, 2, &at);
-    on = lb_clamp(s->output[WAVE_ON], WAVE_QRS_EARLIEST * WAVE_CELL, -WAVE_CELL);
-    wave_aim(&at, off, 1, WAVE_QRS_LATEST);
-    lb_wave_probe(s, WAVE_STAGE_QRS_OFF, 2, &at);
+    wave_look(s, WAVE_STAGE_QRS_ON, s->output[WAVE_ON]);
+    int32_t on = lb_clamp(s->output[WAVE_ON], WAVE_QRS_EARLIEST * WAVE_CELL, -WAVE_CELL);
+    found[LB_QRS_ON] = (int16_t)on;
+    wave_look(s, WAVE_STAGE_QRS_OFF, off);
     off = lb_clamp(s->output[WAVE_OFF], WAVE_CELL, WAVE_QRS_LATEST * WAVE_CELL);
+    found[LB_QRS_OFF] = (int16_t)off;
 
     const uint16_t *at_r = &s->sums[-WAVE_QRS_FROM];
-    int32_t base = wave_box(at_r + wave_nearest(on), 1);
-    found[LB_QRS_ON] = (int16_t)on;
+    int32_t base = wave_sum(at_r + wave_nearest(on), 1);
     found[LB_Q_PEAK] = wave_dip(at_r, base, wave_nearest(on), 0);
     found[LB_S_PEAK] = wave_dip(at_r, base, 0, wave_nearest(off));
-    found[LB_QRS_OFF] = (int16_t)off;
 }
 
-/* Puts a peak among the highest so far. Of equal ones the earlier stays ahead. */
-static void wave_rank(wave_bump *bumps, int32_t bump, int32_t usual, int32_t centre) {
-    int8_t sign = bump < 0 ? -1 : 1;
-    wave_bump *place = &bumps[WAVE_CANDIDATES];
-    for (; place != bumps && place[-1].height < sign * bump; place--) {
-        place[0].height = place[-1].height;
-        place[0].usual = place[-1].usual;
-        place[0].centre = place[-1].centre;
-        place[0].sign = place[-1].sign;
-    }
-    place->height = (int16_t)(sign * bump);
-    place->usual = (int16_t)(sign * usual);
-    place->centre = (int8_t)centre;
-    place->sign = sign;
-}
-
-/* Finds the highest peaks of the filter from `low` to `high`, and moves its running mean on.
- * Returns how far the stretch was from that mean, Q5. A bump is within 2 x 9 x 7168 / 4 < 2^15. */
-static int32_t wave_bumps(lb_multiscale_waves *s, const wave_grid *grid, int16_t *running,
-                          int32_t low, int32_t high, wave_bump *bumps) {
-    for (int i = 0; i < WAVE_CANDIDATES; i++) {
-        bumps[i].height = 0;
-    }
+/* The filter at each place, or 0 outside low to high; within 2 x 9 x 7168 / 4 < 2^15. It borrows
+ * `input`, as do the next two. */
+LB_OUTLINED static void wave_filter(lb_multiscale_waves *s, const wave_grid *grid, int32_t low,
+                                    int32_t high) {
     const unsigned lobe = grid->lobe;
-    const bool fresh = s->seen == 0;
-    uint32_t distance = 0, total = 1;
-    int32_t before = 0, before_usual = 0;
-    bool rising = false;
     int32_t centre = grid->first;
-    for (const int16_t *end = running + grid->count; running != end; running++) {
-        int32_t bump = 0;
+    const uint16_t *edge = &s->sums[centre - s->from] - 3 * lobe / 2;
+    LB_ROLLED
+    for (int32_t *bump = s->input; bump != &s->input[WAVE_PLACES]; bump++) {
+        int32_t sum = 0;
         if (centre >= low && centre <= high) {
-            const uint16_t *edge = &s->sums[centre - s->from] - 3 * lobe / 2;
-            bump = 2 * wave_box(edge + lobe, lobe) - wave_box(edge, lobe);
-            bump = lb_floor_shift(bump - wave_box(edge + 2 * lobe, lobe), 2);
+            sum = 2 * wave_sum(edge + lobe, lobe) - wave_sum(edge, lobe);
+            sum -= wave_sum(edge + 2 * lobe, lobe);
         }
-        int32_t usual = fresh ? 0 : *running;
-        *running = (int16_t)wave_follow(usual, bump, fresh);
-        distance += (uint32_t)lb_abs(bump - usual);
-        total += (uint32_t)lb_abs(bump);
-        bool higher = lb_abs(bump) > lb_abs(before);
-        if (rising && !higher) {
-            wave_rank(bumps, before, before_usual, centre - grid->step);
-        }
-        rising = higher;
-        before = bump;
-        before_usual = usual;
+        *bump = lb_floor_shift(sum, 2);
         centre += grid->step;
+        edge += grid->step;
     }
-    if (rising) {
-        wave_rank(bumps, before, before_usual, centre - grid->step);
+    s->input[WAVE_PLACES] = 0;
+}
+
+/* The highest peaks become the candidates. Of equal ones the earlier stays ahead. */
+LB_OUTLINED static void wave_rank(lb_multiscale_waves *s, const wave_grid *grid) {
+    LB_ROLLED
+    for (int i = 0; i < WAVE_CANDIDATES; i++) {
+        s->places[i].height = 0;
+    }
+    int32_t before = 0;
+    LB_ROLLED
+    for (int i = 0; i < WAVE_PLACES; i++) {
+        int32_t height = lb_abs(s->input[i]);
+        if (height > before && height >= lb_abs(s->input[i + 1])) {
+            lb_wave_place *place = WAVE_SPARE(s);
+            LB_ROLLED
+            for (; place != s->places && place[-1].height < height; place--) {
+                place->centre = place[-1].centre;
+                place->sign = place[-1].sign;
+                place->height = place[-1].height;
+                place->usual = place[-1].usual;
+            }
+            place->centre = (int16_t)(grid->first + i * grid->step);
+            place->sign = s->input[i] < 0 ? -1 : 1;
+            place->height = (int16_t)height;
+            place->usual = (int16_t)(place->sign * s->usual[grid->usual_at + i]);
+        }
+        before = height;
+    }
+}
+
+/* Moves the running mean of the bumps on. Returns how far they were from it, Q5. */
+LB_OUTLINED static int32_t wave_novelty(lb_multiscale_waves *s, int16_t *usual) {
+    const unsigned bits = wave_follow_bits(s, 1);
+    uint32_t distance = 0, total = 1;
+    LB_ROLLED
+    for (const int32_t *bump = s->input; bump != &s->input[WAVE_PLACES]; bump++, usual++) {
+        distance += (uint32_t)lb_abs(*bump - *usual);
+        total += (uint32_t)lb_abs(*bump);
+        *usual = (int16_t)wave_follow(*usual, *bump, bits);
     }
     return lb_min((int32_t)(32 * distance / total), 64);
 }
 
-/* Leaves the outputs of the candidate with the best score in `best`, and its sign in `at`. */
-static void wave_choose(lb_multiscale_waves *s, unsigned stage, unsigned context,
-                        const wave_bump *bumps, wave_place *at, int32_t *best) {
-    int16_t sign = 1;
-    at->height_count = 3;
-    at->heights[2] = bumps[0].height;
-    for (int i = 0;
-         i < WAVE_CANDIDATES && (int32_t)bumps[i].height * WAVE_WEAKEST > bumps[0].height; i++) {
-        at->centre = bumps[i].centre;
-        at->sign = bumps[i].sign;
-        at->heights[0] = bumps[i].height;
-        at->heights[1] = bumps[i].usual;
-        lb_wave_probe(s, stage, context, at);
-        if (i == 0 || s->output[WAVE_SCORE] > best[WAVE_SCORE]) {
-            for (int j = 0; j < WAVE_OUTPUTS; j++) {
-                best[j] = s->output[j];
+/* Leaves the outputs of the candidate with the best score in `rough`, and its sign in the spare. */
+LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage) {
+    const lb_wave_place *at = s->places;
+    s->rough[WAVE_SCORE] = INT16_MIN;
+    LB_ROLLED
+    do {
+        lb_wave_probe(s, stage, at);
+        if (s->output[WAVE_SCORE] > s->rough[WAVE_SCORE]) {
+            for (int i = 0; i < WAVE_OUTPUTS; i++) {
+                s->rough[i] = s->output[i];
             }
-            sign = at->sign;
+            WAVE_SPARE(s)->sign = at->sign;
         }
-    }
-    at->sign = sign;
+    } while (++at != WAVE_SPARE(s) && (int32_t)at->height * WAVE_WEAKEST > s->places[0].height);
 }
 
-static void wave_if_present(const lb_multiscale_waves *s, int16_t *wave) {
-    for (int i = WAVE_ON; i <= WAVE_OFF && s->output[WAVE_SCORE] >= 0; i++) {
-        *wave++ = wave_position(s->output[i]);
+/* An output is under 2^10 and a centre under 2^11, so each position fits. */
+LB_OUTLINED static void wave_if_present(const lb_multiscale_waves *s, int16_t *wave) {
+    if (s->output[WAVE_SCORE] >= 0) {
+        wave[0] = (int16_t)s->output[WAVE_ON];
+        wave[1] = (int16_t)s->output[WAVE_PEAK];
+        wave[2] = (int16_t)s->output[WAVE_OFF];
     }
 }
 
 void lb_wave_t_wave(lb_multiscale_waves *s, int16_t *found) {
-    static const wave_grid grid = {WAVE_T_FIRST, WAVE_T_STEP, WAVE_T_COUNT, WAVE_T_LOBE};
-    wave_bump bumps[WAVE_CANDIDATES + 1];
-    wave_place at;
-    int32_t rough[WAVE_OUTPUTS];
+    static const wave_grid grid = {WAVE_T_FIRST, WAVE_T_STEP, WAVE_T_LOBE, 0};
     int32_t start = wave_nearest(found[LB_QRS_OFF]) + 1;
-    lb_wave_segment(s, WAVE_T_FROM, WAVE_T_TO, start, lb_max(s->wall, start));
+    s->from = WAVE_T_FROM;
+    lb_wave_segment(s, WAVE_T_TO, start, lb_max(s->wall, start));
+    wave_filter(s, &grid, start + WAVE_PEAK_CLEARANCE - 1, s->wall - WAVE_PEAK_CLEARANCE);
+    wave_rank(s, &grid);
+    s->input[3] = wave_novelty(s, &s->usual[grid.usual_at]);
+    if (s->places[0].height == 0) {
+        return;
+    }
     s->home = WAVE_T_HOME;
     s->input[1] = wave_pace(s);
     s->input[2] = 4 * start - 32;
-    s->input[3] = wave_bumps(s, &grid, s->usual_t, start + WAVE_PEAK_CLEARANCE - 1,
-                             s->wall - WAVE_PEAK_CLEARANCE, bumps);
-    if (bumps[0].height == 0) {
-        return;
-    }
-    wave_choose(s, WAVE_STAGE_T_WAVE, 3, bumps, &at, rough);
-    s->input[3] = wave_feature(rough[WAVE_OFF] - rough[WAVE_PEAK]);
-    wave_aim(&at, rough[WAVE_OFF], WAVE_T_FIRST, WAVE_T_LATEST);
-    lb_wave_probe(s, WAVE_STAGE_T_OFF, 3, &at);
+    wave_choose(s, WAVE_STAGE_T_WAVE);
+    s->input[3] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_PEAK]);
+    wave_look(s, WAVE_STAGE_T_OFF, s->rough[WAVE_OFF]);
     int32_t off = s->output[WAVE_OFF];
-    s->input[4] = wave_feature(rough[WAVE_PEAK] - rough[WAVE_ON]);
-    s->input[5] = wave_feature(rough[WAVE_SCORE]);
-    wave_aim(&at, rough[WAVE_PEAK], WAVE_T_FIRST, WAVE_T_LATEST);
-    lb_wave_probe(s, WAVE_STAGE_T_PEAK, 5, &at);
+    s->input[4] = wave_feature(s->rough[WAVE_PEAK] - s->rough[WAVE_ON]);
+    s->input[5] = wave_feature(s->rough[WAVE_SCORE]);
+    wave_look(s, WAVE_STAGE_T_PEAK, s->rough[WAVE_PEAK]);
     s->output[WAVE_OFF] = off;
     wave_if_present(s, &found[LB_T_ON]);
 }
 
 void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
-    static const wave_grid grid = {WAVE_P_FIRST, WAVE_P_STEP, WAVE_P_COUNT, WAVE_P_LOBE};
-    wave_bump bumps[WAVE_CANDIDATES + 1];
-    wave_place at;
-    int32_t rough[WAVE_OUTPUTS];
+    static const wave_grid grid = {WAVE_P_FIRST, WAVE_P_STEP, WAVE_P_LOBE, WAVE_PLACES};
     int32_t stop = wave_nearest(found[LB_QRS_ON]) - 1;
-    int32_t start = lb_clamp(WAVE_BEFORE_CLEARANCE - s->rr, -WAVE_CELLS_BEFORE, stop);
-    lb_wave_segment(s, WAVE_P_FROM, WAVE_P_TO, start, stop);
-    s->home = WAVE_P_HOME;
-    int32_t novelty = wave_bumps(s, &grid, s->usual_p, lb_max(start, s->wall - WAVE_P_OVERLAP),
-                                 stop + 1 - WAVE_PEAK_CLEARANCE, bumps);
-    int32_t change = s->seen >= 2 ? lb_clamp(s->rr - s->before_rr, -24, 24) : 0;
+    int32_t start = lb_clamp(WAVE_BEFORE_CLEARANCE - (int32_t)s->rr, -WAVE_CELLS_BEFORE, stop);
+    s->from = WAVE_P_FROM;
+    lb_wave_segment(s, WAVE_P_TO, start, stop);
+    wave_filter(s, &grid, lb_max(start, s->wall - WAVE_P_OVERLAP), stop + 1 - WAVE_PEAK_CLEARANCE);
+    wave_rank(s, &grid);
+    int32_t novelty = wave_novelty(s, &s->usual[grid.usual_at]);
+    int32_t change = s->seen >= 2 ? lb_clamp((int32_t)s->rr - s->before_rr, -24, 24) : 0;
     s->before_rr = s->rr;
-    s->uneven = wave_follow(s->uneven, 16 * lb_abs(change), s->seen <= 2);
-    s->restless = wave_follow(s->restless, 4 * novelty, s->seen <= 1);
-    if (bumps[0].height == 0) {
+    s->uneven = (uint16_t)wave_follow(s->uneven, 16 * lb_abs(change), wave_follow_bits(s, 3));
+    s->restless = (uint16_t)wave_follow(s->restless, 4 * novelty, wave_follow_bits(s, 2));
+    if (s->places[0].height == 0) {
         return;
     }
+    s->home = WAVE_P_HOME;
     s->input[1] = 4 * stop + 32;
-    s->input[2] = wave_feature(found[LB_QRS_OFF] - found[LB_QRS_ON]) - 48;
     s->input[3] = wave_pace(s);
     s->input[4] = s->restless >> 2;
     s->input[5] = 2 * change;
     s->input[6] = s->uneven >> 2;
     s->input[7] = novelty;
     s->input[8] = 16 * (WAVE_SETTLED_BEATS - s->seen);
-    wave_choose(s, WAVE_STAGE_P_WAVE, 8, bumps, &at, rough);
-    s->input[5] = wave_feature(rough[WAVE_OFF] - rough[WAVE_ON]) - 48;
-    s->input[6] = wave_feature(rough[WAVE_SCORE]);
-    wave_aim(&at, rough[WAVE_PEAK], WAVE_P_FIRST, -WAVE_PEAK_CLEARANCE);
-    lb_wave_probe(s, WAVE_STAGE_P_POINTS, 6, &at);
+    s->input[2] = wave_feature(found[LB_QRS_OFF] - found[LB_QRS_ON]) - 48;
+    wave_choose(s, WAVE_STAGE_P_WAVE);
+    s->input[5] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_ON]) - 48;
+    s->input[6] = wave_feature(s->rough[WAVE_SCORE]);
+    wave_look(s, WAVE_STAGE_P_POINTS, s->rough[WAVE_PEAK]);
     wave_if_present(s, &found[LB_P_ON]);
 }

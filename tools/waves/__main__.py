@@ -15,7 +15,12 @@ TARGET = Path(wave_search.__file__).with_name("wave_weights.py")
 
 def source(weights: Weights) -> str:
     lines = ['"""The delineator\'s networks, written by `python -m tools.waves`."""', ""]
-    lines += ["from itertools import accumulate", "", "WEIGHTS = {"]
+    lines += [
+        "from itertools import accumulate",
+        "from struct import iter_unpack",
+        "",
+        "WEIGHTS = {",
+    ]
     inputs = []
     for network in wave_search.NETWORKS:
         packed = bytes(weights[network.name])
@@ -27,11 +32,15 @@ def source(weights: Weights) -> str:
         "}",
         "",
         'C_PREFIX = "WAVE"',
-        'ALL_WEIGHTS = tuple(b"".join(WEIGHTS.values()))',
-        "WEIGHTS_AT = tuple(accumulate(map(len, WEIGHTS.values()), initial=0))[:-1]",
+        "# A word holds the weights of four units, with those of a pair 16 bits apart.",
+        "WORDS = tuple(",
+        "    a | b << 16 | c << 8 | d << 24",
+        '    for a, b, c, d in iter_unpack("4B", b"".join(WEIGHTS.values()))',
+        ")",
+        "WORDS_AT = tuple(accumulate((len(w) // 4 for w in WEIGHTS.values()), initial=0))[:-1]",
         f"MOST_INPUTS = {max(inputs)}",
         f"MOST_HIDDEN = {max(network.hidden for network in wave_search.NETWORKS)}",
-        'C_CONSTANTS = ("ALL_WEIGHTS", "WEIGHTS_AT", "MOST_INPUTS", "MOST_HIDDEN")',
+        'C_CONSTANTS = ("WORDS", "WORDS_AT", "MOST_INPUTS", "MOST_HIDDEN")',
     ]
     return "\n".join(lines) + "\n"
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.wave_probe import (
     BIAS_INPUT,
-    HIDDEN_SHIFT,
     ON,
+    ONE_BITS,
     OUTPUTS,
     SCORE,
     WEIGHT_ZERO,
@@ -26,9 +26,7 @@ DECAY = 0.02
 SCORE_WEIGHT = 1.5
 # The last part of the steps sees the weights as they will be rounded.
 ROUNDED_PART = 0.3
-# The integer that stands for 1.0.
-INPUT_ONE, FIRST_ONE, SECOND_ONE = 32, 64, 32
-HIDDEN_ONE = INPUT_ONE * FIRST_ONE >> HIDDEN_SHIFT
+ONE = 1 << ONE_BITS
 # Errors of position under this count as their square, so that the gradient settles.
 SMOOTH_ERROR = 0.2
 
@@ -61,8 +59,7 @@ class _Model:
         parts = np.split(self.vector, np.cumsum(sizes)[:-1])
         self.parts = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
         self.mean = mean
-        self.ones = [FIRST_ONE, FIRST_ONE * INPUT_ONE / BIAS_INPUT]
-        self.ones += [SECOND_ONE, SECOND_ONE * HIDDEN_ONE / BIAS_INPUT]
+        self.ones = [ONE, ONE * ONE // BIAS_INPUT] * 2
         self.limits = np.repeat([(WEIGHT_ZERO - 1) / one for one in self.ones], sizes)
 
     def rounded(self) -> list[Singles]:
@@ -95,10 +92,10 @@ def train(network: Network, lesson: Lesson, rng: np.random.Generator) -> list[in
     scored = lesson.right.any()
     chances = lesson.weights * (known.any(axis=(1, 2)) | lesson.right.any(axis=1))
     batches = rng.choice(len(chances), (STEPS, BATCH), p=chances / chances.sum())
-    inputs = lesson.inputs.astype(np.float32) / INPUT_ONE
+    inputs = lesson.inputs.astype(np.float32) / ONE
     model = _Model(inputs[batches[:8].ravel(), 0].mean(axis=0), network.hidden)
     inputs -= model.mean
-    output_one = HIDDEN_ONE * SECOND_ONE >> network.output_shift
+    output_one = ONE * ONE >> network.output_shift
     targets = np.where(known, lesson.positions / output_one, 0).astype(np.float32)
 
     first, bias, second, offset = model.parts
@@ -110,7 +107,7 @@ def train(network: Network, lesson: Lesson, rng: np.random.Generator) -> list[in
         left = 1 - step / STEPS
         w1, b1, w2, b2 = model.rounded() if left < ROUNDED_PART else model.parts
         given = inputs[batch].reshape(-1, len(first))
-        hidden = np.maximum(given @ w1 + b1, 0)
+        hidden = np.maximum(given @ w1 + b1 - 0.5 / ONE, 0)  # The engines round down.
         error = (hidden @ w2 + b2).reshape(BATCH, -1, OUTPUTS)
         miss = (error[..., ON:] - targets[batch]) / SMOOTH_ERROR
         error[..., ON:] = np.clip(miss, -1, 1) * known[batch]

@@ -17,36 +17,47 @@ extern "C" {
 /* A row is written about 1.4 s after its R peak, and never later than this. */
 #define LB_MULTISCALE_WAVES_MAX_DELAY_MS 1450
 
-/* Private, but for `detector`, which may be passed to lb_multiscale_quality. A cell is the signal's
- * area over 1024 ticks, about 8 ms, and positions count cells from the cell of an R peak. Small
- * fields come first, where Cortex-M0 reaches them in one instruction. */
+/* Private. A cell is the signal's area over 1024 ticks, about 8 ms, and positions count cells from
+ * the cell of the first R peak in the queue. */
 typedef struct {
-    uint8_t head;   /* where the next cell goes */
-    uint8_t own;    /* the cell of queue[0] */
-    uint8_t queued; /* beats in the queue */
-    bool wrapped;   /* the ring has been filled in this run */
-    uint8_t seen;   /* rows written in this run, up to a limit */
-    uint8_t shift;  /* with base, limit and gain: from a cell to a level */
+    int16_t centre, sign;
+    int16_t height; /* of a candidate's bump; 0 if there is no such candidate */
+    int16_t usual;  /* the running mean of the bumps at its place */
+} lb_wave_place;
+
+/* Private, but for `detector`, which may be passed to lb_multiscale_quality. Small fields come
+ * first, where Cortex-M0 reaches them in one instruction. */
+typedef struct {
+    uint8_t head;              /* where the next cell goes */
+    uint8_t own;               /* the cell of queue[0] */
+    uint8_t queued;            /* beats in the queue */
+    uint8_t seen;              /* rows written in this run, up to a limit */
+    uint16_t rr, before_rr;    /* cells */
+    uint16_t uneven, restless; /* running means, for fibrillation */
+    uint16_t reciprocal;       /* of ticks, Q19 */
+    uint16_t since_start;      /* samples from the start of the run to before_r, up to a limit */
+    uint16_t before_reach;     /* samples from before_r to the last point of that row */
+    uint16_t phase;            /* ticks from the start of its cell to the middle of the R sample */
+    lb_beat incoming;
     int32_t ticks;  /* in one sample: 64 to 1280 */
     int32_t room;   /* ticks left in the open cell */
     int32_t area;   /* of the open cell, in counts x ticks; |area| <= 2^25 */
-    uint32_t now;   /* the number of the next sample; wraps */
-    uint32_t start; /* the number of the run's first sample */
-    int32_t sign, base, limit, gain;
-    int32_t first, last; /* the cells that exist, either side of queue[0] */
+    uint32_t now;   /* the number of the next sample; wraps, as do the next two */
+    uint32_t start; /* of the run */
+    uint32_t before_r;
+    int32_t sign, floor; /* with span and gain: from a cell to a level */
+    uint32_t span, gain;
+    int32_t first, last; /* the cells that exist */
     int32_t from;        /* the position of sums[0] */
     int32_t home, wall;  /* where the wave in view is expected, and what it should not pass */
-    int32_t rr, before_rr, uneven, restless;
-    int32_t reciprocal;   /* of ticks, Q19 */
-    int32_t before_reach; /* samples from R to the last point, in the row before */
-    uint32_t before_r;
     int32_t output[4];
+    int32_t rough[4];
     lb_multiscale detector;
     int32_t input[29];
     int32_t hidden[17];
-    lb_beat queue[11];
-    int16_t usual_t[35]; /* running means of the band-pass filters, by place */
-    int16_t usual_p[45];
+    lb_wave_place places[4];
+    lb_beat queue[10];
+    int16_t usual[46];  /* running means of the bumps, for T and P, by place */
     uint16_t sums[120]; /* running sums of levels; they wrap */
     int32_t cells[256]; /* ring */
 } lb_multiscale_waves;

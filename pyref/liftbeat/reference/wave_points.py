@@ -77,8 +77,7 @@ def _side(around: Surroundings, sign: int, found: Sequence[Ints], limit: Ints, e
 
     They are moved to lie within `limit` samples. A wave that passes `edge` is cut off, and absent.
     """
-    near = np.clip(found, -CELLS_BEFORE << POSITION_BITS, CELLS_AFTER << POSITION_BITS)
-    dip, bound, inner, peak, outer = sign * _samples(around, near)
+    dip, bound, inner, peak, outer = sign * _samples(around, np.array(found))
     bound = np.minimum(np.maximum(bound, 1), limit)
     inner = np.maximum(np.minimum(inner, peak - 1), bound + 1)
     outer = np.minimum(np.maximum(outer, peak + 1), limit)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from liftbeat.reference.fixed import Counts, Ints
+from liftbeat.reference.fixed import INT16_MIN, Counts, Ints
 
 # A cell is the signal's area over about 8 ms. It lasts 2^CELL_BITS ticks, and a sample lasts a
 # whole number of ticks, so that no rounding makes a cell depend on offset or polarity.
@@ -19,23 +19,24 @@ CELL_BITS = 10
 CELLS_BEFORE = 64
 CELLS_AFTER = 96
 
-# The range of the cells within QRS_REACH of R becomes 2^LEVEL_BITS, and levels stop at 3.5 times
-# that either way, so that nine of them fit in 16 bits.
+# The range of the cells within QRS_REACH of R becomes 2^LEVEL_BITS, and levels stop three times
+# that beyond either end, so that the sum of nine fits in 16 bits.
 QRS_REACH = 8
 LEVEL_BITS = 10
-RANGE_BITS = 12
+GAIN_BITS = 18
 
 # Every box width divides this, so that means need no division.
 MEAN_SCALE = 60
 # Keeps rounding noise from being scaled up into a shape.
 QUIET_VARIATION = 256
-USUAL_LOG_VARIATION = 112
+USUAL_LOG_VARIATION = 104
 SHARE_BITS = 9
+# Of the variation's five leading bits, rounded down so that no share passes 1. Q12.
+RECIPROCALS = tuple((1 << 12) // (leading + 1) for leading in range(16, 32))
 
-# Inputs are Q5, hidden units Q6, hidden weights Q6 and output weights Q5. Each layer's first input
-# is this constant, for the biases.
-BIAS_INPUT = 128
-HIDDEN_SHIFT = 5
+# Inputs, weights and hidden units are Q5. Each layer's first input is a constant, for the biases.
+ONE_BITS = 5
+BIAS_INPUT = 64
 WEIGHT_ZERO = 128
 # Every network gives a score, then an onset, a peak and an offset in 2^-POSITION_BITS cells.
 OUTPUTS = 4
@@ -45,9 +46,9 @@ POSITION_BITS = 4
 C_PREFIX = "WAVE"
 C_CONSTANTS = (
     *("CELL_RATE_HZ", "CELL_BITS", "CELLS_BEFORE", "CELLS_AFTER", "QRS_REACH", "LEVEL_BITS"),
-    *("RANGE_BITS", "MEAN_SCALE", "QUIET_VARIATION", "USUAL_LOG_VARIATION", "SHARE_BITS"),
-    *("BIAS_INPUT", "HIDDEN_SHIFT", "WEIGHT_ZERO", "OUTPUTS", "POSITION_BITS"),
-    *("SCORE", "ON", "PEAK", "OFF"),
+    *("GAIN_BITS", "QUIET_VARIATION", "USUAL_LOG_VARIATION", "SHARE_BITS"),
+    *("BIAS_INPUT", "ONE_BITS", "WEIGHT_ZERO", "OUTPUTS", "POSITION_BITS"),
+    *("RECIPROCALS", "SCORE", "ON", "PEAK", "OFF"),
 )
 
 Mask = NDArray[np.bool_]
@@ -55,11 +56,11 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Network:
-    """It reads the details between boxes of these widths, the first of which starts at `first`."""
-
     name: str
-    first: int
-    widths: tuple[int, ...]
+    centres: tuple[int, int]  # the first and last cell at which it may look
+    first: int  # where its boxes start, from the centre
+    widths: tuple[int, ...]  # it reads the details between these boxes
+    context: int  # inputs that tell it about the beat
     hidden: int
     output_shift: int
 
@@ -84,12 +85,9 @@ def levels(window: Ints) -> Ints:
     """The cells around each beat, with R upward, on the scale of its QRS complex."""
     near = window[:, CELLS_BEFORE - QRS_REACH : CELLS_BEFORE + QRS_REACH + 1]
     low, high = near.min(axis=1, keepdims=True), near.max(axis=1, keepdims=True)
-    size = np.maximum(high - low, 1 << (RANGE_BITS - 1))
-    shift = _bit_length(size) - RANGE_BITS
-    size >>= shift
-    gain = (1 << (LEVEL_BITS + RANGE_BITS)) // size
-    limit = 7 * size >> 1
-    scaled: Ints = np.clip((window - low) >> shift, -limit, limit) * gain >> RANGE_BITS
+    size = np.maximum(high - low, 1 << LEVEL_BITS)
+    gain = (1 << (LEVEL_BITS + GAIN_BITS)) // size
+    scaled: Ints = np.clip(window - low + 3 * size, 0, 7 * size) * gain >> GAIN_BITS
     return scaled
 
 
@@ -126,17 +124,23 @@ def shape(segment: Segment, network: Network, centres: Ints, signs: Ints, height
     details = np.diff(boxes * (MEAN_SCALE // np.array(network.widths))) * signs[..., None]
     variation = np.abs(details).sum(axis=-1, keepdims=True) + QUIET_VARIATION
     values = np.concatenate([details, np.clip(heights, -variation, variation)], axis=-1)
-    octaves = _bit_length(variation) - 4
-    log = 8 * octaves + (variation >> octaves) - USUAL_LOG_VARIATION
-    return np.concatenate([compand(values, (1 << 30) // variation), log], axis=-1)
+    octaves = _bit_length(variation) - 5
+    leading = variation >> octaves
+    reciprocal = np.array(RECIPROCALS)[leading - 16] << 18 >> octaves
+    log = 8 * octaves + (leading >> 1) - USUAL_LOG_VARIATION
+    return np.concatenate([compand(values, reciprocal), log], axis=-1)
 
 
-def layer(inputs: Ints, weights: Ints, shift: int) -> Ints:
-    """`weights` has a row for the bias, then one for each input."""
+def layer(inputs: Ints, weights: Ints) -> Ints:
+    """Sums in Q10. `weights` has a row for the bias, then one for each input.
+
+    The core adds up two units in one 32-bit word. A sum beyond 16 bits wraps there, and so here.
+    """
     # Floats hold these sums exactly, and NumPy multiplies them much faster.
     sums = (inputs.astype(np.float64) @ weights[1:].astype(np.float64)).astype(np.int64)
-    shifted: Ints = (sums + BIAS_INPUT * weights[0]) >> shift
-    return shifted
+    sums += BIAS_INPUT * weights[0] - INT16_MIN
+    sums[..., 1::2] += sums[..., ::2] >> 16
+    return (sums & 0xFFFF) + INT16_MIN
 
 
 def evaluate(network: Network, packed: Sequence[int], inputs: Ints) -> Ints:
@@ -144,5 +148,5 @@ def evaluate(network: Network, packed: Sequence[int], inputs: Ints) -> Ints:
     weights = np.array(list(packed)).reshape(-1, OUTPUTS) - WEIGHT_ZERO
     last = network.hidden + 1
     first = np.hstack(np.split(weights[:-last], network.hidden // OUTPUTS))
-    hidden = np.maximum(layer(inputs, first, HIDDEN_SHIFT), 0)
-    return layer(hidden, weights[-last:], network.output_shift)
+    hidden = np.maximum(layer(inputs, first), 0) >> ONE_BITS
+    return layer(hidden, weights[-last:]) >> network.output_shift

@@ -6,12 +6,14 @@ beat, and positions count from the cell of the R peak.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from liftbeat.reference.fixed import Ints, round_shift
 from liftbeat.reference.wave_probe import (
     CELLS_BEFORE,
+    MEAN_SCALE,
     OFF,
     ON,
     OUTPUTS,
@@ -24,21 +26,14 @@ from liftbeat.reference.wave_probe import (
     shape,
 )
 
-_ROUGH, _FINE = 6, 7
-QRS = Network("qrs", -16, (3, 2, 2, 2, *[1] * 14, 2, 2, 2, 3, 5), 12, _ROUGH)
-QRS_ON = Network("qrs_on", -10, (3, 2, *[1] * 10, 2, 3), 8, _FINE)
-QRS_OFF = Network("qrs_off", -10, (3, 2, *[1] * 10, 2, 3), 8, _FINE)
-T_WAVE = Network("t_wave", -25, (6, 5, 4, *[3] * 7, 4, 5, 6), 16, _ROUGH)
-T_OFF = Network("t_off", -17, (4, 4, 3, *[2] * 7, 3, 4), 12, _FINE)
-T_PEAK = Network("t_peak", -17, (6, 4, 3, 2, 2, 1, 2, 2, 3, 4), 8, _FINE)
-P_WAVE = Network("p_wave", -14, (4, 3, 2, 2, 2, 3, 2, 2, 2, 3, 4), 12, _ROUGH)
-P_POINTS = Network("p_points", -12, (3, 2, 2, *[1] * 11, 2, 2, 3), 16, _FINE)
-NETWORKS = (QRS, QRS_ON, QRS_OFF, T_WAVE, T_OFF, T_PEAK, P_WAVE, P_POINTS)
-
 # All in cells of 8 ms.
 QRS_EARLIEST, QRS_LATEST = -20, 26
-T_FIRST, T_STEP, T_COUNT, T_LOBE, T_LATEST = 8, 2, 35, 9, 86
-P_FIRST, P_STEP, P_COUNT, P_LOBE = -50, 1, 45, 5
+# Candidates for T and P are bumps of three lobes, tried at this many places.
+PLACES = 23
+T_FIRST, T_STEP, T_LOBE = 9, 3, 9
+P_FIRST, P_STEP, P_LOBE = -50, 2, 5
+T_GRID = T_FIRST + T_STEP * np.arange(PLACES)
+P_GRID = P_FIRST + P_STEP * np.arange(PLACES)
 USUAL_RR, LONGEST_RR = 100, 160
 # How near a peak may be to the QRS complex, and how far into the T wave before it a P peak may be.
 PEAK_CLEARANCE = 3
@@ -48,7 +43,7 @@ BEFORE_CLEARANCE = 10
 
 CANDIDATES = 3
 # A bump this many times lower than the highest is no candidate.
-WEAKEST = 8
+WEAKEST = 5
 # Running values move 2^-FOLLOW_BITS of the way with each beat.
 FOLLOW_BITS = 2
 SETTLED_BEATS = 3
@@ -58,27 +53,42 @@ NOWHERE = -(1 << 14)
 # The middle of where each wave's peak may be.
 T_HOME, P_HOME = 36, -22
 
+_ROUGH, _FINE = 5, 6
+_EDGE_WIDTHS = (3, 2, *[1] * 10, 2, 3)
+_T_CENTRES, _P_CENTRES = (T_FIRST, int(T_GRID[-1])), (P_FIRST, -PEAK_CLEARANCE)
+QRS = Network("qrs", (0, 0), -16, (3, 2, 2, 2, *[1] * 14, 2, 2, 2, 3, 5), 1, 12, _ROUGH)
+QRS_ON = Network("qrs_on", (QRS_EARLIEST, -1), -10, _EDGE_WIDTHS, 2, 8, _FINE)
+QRS_OFF = Network("qrs_off", (1, QRS_LATEST), -10, _EDGE_WIDTHS, 2, 8, _FINE)
+T_WAVE = Network("t_wave", _T_CENTRES, -25, (6, 5, 4, *[3] * 7, 4, 5, 6), 3, 16, _ROUGH)
+T_OFF = Network("t_off", (T_FIRST, 86), -17, (4, 4, 3, *[2] * 7, 3, 4), 3, 12, _FINE)
+T_PEAK = Network("t_peak", _T_CENTRES, -17, (6, 4, 3, 2, 2, 1, 2, 2, 3, 4), 5, 8, _ROUGH)
+P_WAVE = Network("p_wave", _P_CENTRES, -14, (4, 3, 2, 2, 2, 3, 2, 2, 2, 3, 4), 8, 12, _ROUGH)
+P_POINTS = Network("p_points", _P_CENTRES, -12, (3, 2, 2, *[1] * 11, 2, 2, 3), 6, 16, _FINE)
+NETWORKS = (QRS, QRS_ON, QRS_OFF, T_WAVE, T_OFF, T_PEAK, P_WAVE, P_POINTS)
 
-def _span(low: int, high: int, *networks: Network) -> tuple[int, int]:
-    """The first and last box edge that these networks read from centres `low` to `high`."""
-    first = min(network.first for network in networks)
-    return low + first, high + max(network.first + sum(network.widths) for network in networks)
+
+def _span(*networks: Network) -> tuple[int, int]:
+    """The first and last box edge that these networks read."""
+    first = min(n.centres[0] + n.first for n in networks)
+    return first, max(n.centres[1] + n.first + sum(n.widths) for n in networks)
 
 
-QRS_FROM, QRS_TO = _span(QRS_EARLIEST, QRS_LATEST, QRS_ON, QRS_OFF)
-T_FROM, T_TO = _span(T_FIRST, T_FIRST + T_STEP * (T_COUNT - 1), T_WAVE)
-P_FROM, P_TO = _span(P_FIRST, -PEAK_CLEARANCE, P_WAVE, P_POINTS)
+QRS_FROM, QRS_TO = _span(QRS, QRS_ON, QRS_OFF)
+T_FROM, T_TO = _span(T_WAVE, T_OFF, T_PEAK)
+P_FROM, P_TO = _span(P_WAVE, P_POINTS)
 
 C_PREFIX = "WAVE"
-WIDTHS = tuple(width for network in NETWORKS for width in network.widths)
+BOXES = tuple((width, MEAN_SCALE // width) for network in NETWORKS for width in network.widths)
+CENTRES = tuple(network.centres for network in NETWORKS)
+_BOXES_AT = accumulate((len(network.widths) for network in NETWORKS), initial=0)
 SHAPES = tuple(
-    (n.first, len(n.widths), sum(len(m.widths) for m in NETWORKS[:i]), n.hidden, n.output_shift)
-    for i, n in enumerate(NETWORKS)
+    (n.first, len(n.widths), at, n.context, n.hidden, n.output_shift)
+    for n, at in zip(NETWORKS, _BOXES_AT, strict=False)
 )
 C_CONSTANTS = (
-    *("WIDTHS", "SHAPES", "QRS_FROM", "QRS_TO", "T_FROM", "T_TO", "P_FROM", "P_TO"),
-    *("QRS_EARLIEST", "QRS_LATEST", "T_FIRST", "T_STEP", "T_COUNT", "T_LOBE", "T_LATEST", "T_HOME"),
-    *("P_FIRST", "P_STEP", "P_COUNT", "P_LOBE", "P_HOME", "USUAL_RR", "LONGEST_RR"),
+    *("BOXES", "CENTRES", "SHAPES", "QRS_FROM", "QRS_TO", "T_FROM", "T_TO", "P_FROM", "P_TO"),
+    *("QRS_EARLIEST", "QRS_LATEST", "PLACES", "T_FIRST", "T_STEP", "T_LOBE", "T_HOME"),
+    *("P_FIRST", "P_STEP", "P_LOBE", "P_HOME", "USUAL_RR", "LONGEST_RR"),
     *("PEAK_CLEARANCE", "P_OVERLAP", "BEFORE_CLEARANCE", "CANDIDATES", "WEAKEST", "FOLLOW_BITS"),
     *("SETTLED_BEATS", "LEAST_DIP", "NOWHERE"),
 )
@@ -126,17 +136,13 @@ class _View:
         return outputs
 
     def look(
-        self, network: Network, context: Sequence[Ints], centre: Ints, sign: Ints, used: Mask
+        self, network: Network, context: Sequence[Ints], position: Ints, sign: Ints, used: Mask
     ) -> Ints:
-        """`probe` at one centre a beat."""
+        """`probe` at the cell nearest to one position a beat."""
+        centre = np.clip(round_shift(position, POSITION_BITS), *network.centres)
         none = np.empty((len(centre), 1, 0), np.int64)
         at = (centre[:, None], sign[:, None], used[:, None])
         return self.probe(network, context, *at, none)[:, 0]
-
-
-def _nearest(position: Ints, low: int, high: int) -> Ints:
-    cells: Ints = np.clip(round_shift(position, POSITION_BITS), low, high)
-    return cells
 
 
 def _feature(value: Ints) -> Ints:
@@ -177,8 +183,8 @@ def qrs(beats: Beats, evaluate: Evaluate) -> tuple[Ints, Ints, Ints, Ints]:
     view = _View(segment, 0, beats.end, evaluate)
     rough = view.look(QRS, [_pace(beats)], zero, up, every)
     context = [_feature(rough[:, ON]), _feature(rough[:, OFF])]
-    on = view.look(QRS_ON, context, _nearest(rough[:, ON], QRS_EARLIEST, -1), up, every)[:, ON]
-    off = view.look(QRS_OFF, context, _nearest(rough[:, OFF], 1, QRS_LATEST), up, every)[:, OFF]
+    on = view.look(QRS_ON, context, rough[:, ON], up, every)[:, ON]
+    off = view.look(QRS_OFF, context, rough[:, OFF], up, every)[:, OFF]
     on = np.clip(on, QRS_EARLIEST << POSITION_BITS, -1 << POSITION_BITS)
     off = np.clip(off, 1 << POSITION_BITS, QRS_LATEST << POSITION_BITS)
     first, last = round_shift(on, POSITION_BITS), round_shift(off, POSITION_BITS)
@@ -234,16 +240,15 @@ def t_wave(beats: Beats, qrs_off: Ints, evaluate: Evaluate) -> Ints:
     start = round_shift(qrs_off, POSITION_BITS) + 1
     segment = Segment(beats.level, start, np.maximum(beats.end, start))
     view = _View(segment, T_HOME, beats.end, evaluate)
-    grid = T_FIRST + T_STEP * np.arange(T_COUNT)
     low, high = start + PEAK_CLEARANCE - 1, beats.end - PEAK_CLEARANCE
-    bumps = _bumps(segment, grid, T_LOBE, low, high, beats.seen)
+    bumps = _bumps(segment, T_GRID, T_LOBE, low, high, beats.seen)
     context = [_pace(beats), 4 * start - 32]
     rough, sign = _choose(view, T_WAVE, [*context, bumps.novelty], bumps)
     used = bumps.used[:, 0]
     context.append(_feature(rough[:, OFF] - rough[:, PEAK]))
-    off = view.look(T_OFF, context, _nearest(rough[:, OFF], T_FIRST, T_LATEST), sign, used)
+    off = view.look(T_OFF, context, rough[:, OFF], sign, used)
     context += [_feature(rough[:, PEAK] - rough[:, ON]), _feature(rough[:, SCORE])]
-    wave = view.look(T_PEAK, context, _nearest(rough[:, PEAK], T_FIRST, T_LATEST), sign, used)
+    wave = view.look(T_PEAK, context, rough[:, PEAK], sign, used)
     wave[:, OFF] = off[:, OFF]
     return _if_present(wave, used)
 
@@ -253,9 +258,8 @@ def p_wave(beats: Beats, qrs_on: Ints, qrs_off: Ints, before_end: Ints, evaluate
     stop = round_shift(qrs_on, POSITION_BITS) - 1
     start = np.minimum(np.maximum(BEFORE_CLEARANCE - beats.rr, -CELLS_BEFORE), stop)
     view = _View(Segment(beats.level, start, stop), P_HOME, before_end, evaluate)
-    grid = P_FIRST + P_STEP * np.arange(P_COUNT)
     low, high = np.maximum(start, before_end - P_OVERLAP), stop + 1 - PEAK_CLEARANCE
-    bumps = _bumps(view.segment, grid, P_LOBE, low, high, beats.seen)
+    bumps = _bumps(view.segment, P_GRID, P_LOBE, low, high, beats.seen)
     # Fibrillation shows in the beats before this one: uneven RR, and bumps that do not repeat.
     change = np.clip(beats.rr - np.roll(beats.rr, 1), -24, 24) * (beats.seen >= 2)
     uneven = _follow(16 * np.abs(change), beats.seen <= 2) >> 2
@@ -264,6 +268,5 @@ def p_wave(beats: Beats, qrs_on: Ints, qrs_off: Ints, before_end: Ints, evaluate
     context += [2 * change, uneven, bumps.novelty, 16 * (SETTLED_BEATS - beats.seen)]
     rough, sign = _choose(view, P_WAVE, context, bumps)
     context[4:] = [_feature(rough[:, OFF] - rough[:, ON]) - 48, _feature(rough[:, SCORE])]
-    centre = _nearest(rough[:, PEAK], P_FIRST, -PEAK_CLEARANCE)
     used = bumps.used[:, 0]
-    return _if_present(view.look(P_POINTS, context, centre, sign, used), used)
+    return _if_present(view.look(P_POINTS, context, rough[:, PEAK], sign, used), used)
