@@ -58,6 +58,16 @@ def test_gaps_in_a_file_reach_the_core(run, tmp_path):
     assert {result["samples"] for result in json.loads(out)["results"]} == {1000}
 
 
+def test_a_methods_options_reach_both_engines(run, tmp_path):
+    np.save(tmp_path / "ecg.npy", cases.ecg(10, 250, bpm=200))
+    command = ["verify", tmp_path / "ecg.npy", "--fs=250", "--method=haar-product", "--json"]
+    usual, changed = (
+        json.loads(run(*command, *more)[1]) for more in ([], ["--set=refractory_ms=400"])
+    )
+    assert changed["passed"]
+    assert changed["values"] != usual["values"]
+
+
 def test_a_comparison_of_nothing_is_no_pass(run, tmp_path):
     (result,) = verify_signal(np.zeros(0, np.int16), 250)
     assert (result.passed, result.outcome) == (False, "not run")
@@ -89,6 +99,7 @@ def test_a_method_that_does_not_fit_the_avr(run, command):
         ("verify --method nope", "unknown method 'nope'"),
         ("verify --part db5", "unknown part 'db5'"),
         ("verify --method haar-product --delineate", "finds beats only"),
+        ("verify --set refractory_ms=300", "choose one with --method"),
         ("verify --cc no-such-compiler", "no compiler 'no-such-compiler'"),
         ("verify --cflags=--no-such-flag", "no-such-flag"),
         ("verify --cflags='", "cannot read --cflags"),

@@ -152,3 +152,10 @@ def test_a_copy_that_does_not_compile(core, capsys):
     assert main(["verify", *DETECTOR, "--source", str(core)]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert re.search(r"multiscale\.c:\d+:\d+: error: .*oops", line)
+
+
+def test_an_edit_to_a_header_outside_the_copy_is_seen(core, verify, tmp_path):
+    plant(core / "src/multiscale.c", PUSH, r"#include <board.h>\n\1 BOARD_HOOK;")
+    for statement, status in [("", 0), ("sample /= 2", 1)]:
+        (tmp_path / "board.h").write_text(f"#define BOARD_HOOK {statement}\n")
+        assert verify(*DETECTOR, "--cflags", f"-I{tmp_path}")[0] == status

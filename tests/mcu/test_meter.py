@@ -8,10 +8,12 @@ from pathlib import Path
 import pytest
 
 import needs
-from liftbeat.mcu import cases
+from liftbeat.mcu import cases, protocol
+from liftbeat.mcu.emulators import emulator
 from liftbeat.mcu.profile import profile
 from liftbeat.mcu.sources import HARNESS
 from liftbeat.mcu.subjects import choose_one
+from liftbeat.mcu.toolchain import Toolchain
 from mcu.rigs import gcc
 
 DETECTOR = choose_one("multiscale")
@@ -66,6 +68,16 @@ def test_stack_agrees_with_the_compiler(target, tmp_path):
     assert frame >= 300
     assert result.stack_bytes == frame
     assert result.ram_bytes == 40 + 12
+
+
+@pytest.mark.parametrize("target", ["cortex-m0", "cortex-m4", "rv32imc"])
+def test_metering_does_not_change_what_runs(target):
+    subject, case = choose_one("multiscale", delineate=True), cases.typical(10, 200)
+    device = emulator(Toolchain(target), [subject.part], tapped=False)
+    device.metered = subject.functions(block=False)
+    output = protocol.values(device.run(subject.part, subject.steps(case)), protocol.Tag.OUTPUT)
+    assert output.tolist() == subject.expect(case).output.values.tolist() != []
+    assert device.readings.entries["lb_multiscale_waves_push"]["calls"] == case.length
 
 
 def test_avr_cycles_lie_between_one_and_four_an_instruction():

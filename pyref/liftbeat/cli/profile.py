@@ -26,6 +26,7 @@ def command(
         str | None,
         Option("--part", metavar="NAME", help=f"Not a method, but {build_options.PART_NAMES}."),
     ] = None,
+    settings: options.Set = None,
     rate: Annotated[
         int | None,
         Option(
@@ -56,7 +57,7 @@ def command(
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> None:
-    """Measure flash, RAM, stack and instructions on an emulated microcontroller."""
+    """Measure flash, RAM, stack and instructions, emulated."""
     import liftbeat
     from liftbeat.io.output import text_output
     from liftbeat.mcu import budget as budgets
@@ -73,7 +74,9 @@ def command(
         )
     if not 1 <= seconds <= MAX_SECONDS:
         raise LiftbeatError(f"--seconds takes 1 to {MAX_SECONDS}, not {seconds:g}")
-    subject = choose_one(method, part, delineate=delineate)
+    subject = choose_one(
+        method, part, delineate=delineate, settings=options.parse_settings(settings)
+    )
     toolchain = Toolchain(target, cc, cflags, source or CSRC)
     entries = None if budget is None else budgets.read_budget(budget)
     earlier = None if compare is None else budgets.read_earlier(compare)

@@ -28,6 +28,7 @@ def command(
         list[str] | None,
         Option("--part", metavar="NAME", help=f"{build_options.PART_NAMES}, or all. Repeatable."),
     ] = None,
+    settings: options.Set = None,
     seconds: Annotated[
         float | None, Option("--seconds", metavar="S", help="Only the start of each file.")
     ] = None,
@@ -58,7 +59,7 @@ def command(
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> None:
-    """Check that the core matches the reference bit for bit, at every stage.
+    """Check the core against the reference, bit for bit.
 
     By default it checks the transforms and the default detector, or all that a board holds.
     """
@@ -78,8 +79,13 @@ def command(
             "use one of them, without --target, --cc, --cflags or --source"
         )
     subjects = None
-    if methods or parts or delineate:
-        subjects = choose_subjects(methods or [], parts or [], delineate=delineate)
+    if methods or parts or delineate or settings:
+        subjects = choose_subjects(
+            methods or [],
+            parts or [],
+            delineate=delineate,
+            settings=options.parse_settings(settings),
+        )
     reading = Reading(lead, fs, unit, dtype, seconds, decimal)
     records = find_records(paths or [])
     for path in filter(None, [junit, output]):

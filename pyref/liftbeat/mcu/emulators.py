@@ -87,8 +87,10 @@ class Unicorn(Emulator):
             engine.ctl_set_cpu_model(self._model)
         else:
             engine = unicorn.Uc(unicorn.UC_ARCH_RISCV, unicorn.UC_MODE_RISCV32)
-        engine.ctl_set_tlb_mode(unicorn.UC_TLB_VIRTUAL)
-        engine.hook_add(unicorn.UC_HOOK_TLB_FILL, self._describe_page)
+        # Called from inside an IT block, this hook leaves the block's condition on later code.
+        if self.toolchain.target != "cortex-m4":
+            engine.ctl_set_tlb_mode(unicorn.UC_TLB_VIRTUAL)
+            engine.hook_add(unicorn.UC_HOOK_TLB_FILL, self._describe_page)
         engine.mem_map(_FLASH, _FLASH_END - _FLASH, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         for address, size in (_RAM, _RAM_BYTES), (_STACK, _STACK_BYTES), (_MEMORY, MEMORY_BYTES):
             self._map(engine, address, size)

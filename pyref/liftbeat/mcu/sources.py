@@ -1,7 +1,7 @@
 """The core's C sources, ours or a user's copy. build.py imports this, so it loads no NumPy."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -44,12 +44,12 @@ class Sources:
             if _NOT_CORE.isdisjoint(path.relative_to(self.root).parts)
         )
 
-    def with_includes(self, file: Path) -> list[Path]:
-        """The file, and all that it includes by quotes."""
+    def with_includes(self, file: Path, folders: Sequence[Path] = ()) -> list[Path]:
+        """The file, and all that it includes from the core or from these folders."""
         found = [file]
         for path in found:
-            for name in re.findall(r'#\s*include\s*"(.+)"', _code(path)):
-                places = [(folder / name).resolve() for folder in (path.parent, self.include)]
+            for name in re.findall(r'#\s*include\s*["<](.+?)[">]', _code(path)):
+                places = [(at / name).resolve() for at in (path.parent, *folders, self.include)]
                 included = next((place for place in places if place.is_file()), None)
                 if included is not None and included not in found:
                     found.append(included)

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -22,6 +23,7 @@ _COMMON_FLAGS = "-std=c99 -O2 -gdwarf-4 -ffunction-sections -fdata-sections -fom
 _BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables"
 # The meter knows that a call has ended when control is back in the harness.
 _HARNESS_FLAGS = "-fno-lto -fno-optimize-sibling-calls"
+_TAP = "LB_ENABLE_TAP"
 _DEBIAN_PACKAGES = {
     "arm-none-eabi-gcc": "gcc-arm-none-eabi",
     "avr-gcc": "gcc-avr avr-libc libsimavr-dev",
@@ -144,9 +146,15 @@ class Toolchain:
     def compile(self, file: Path, *flags: str) -> Path:
         """An object file."""
         all_flags = [*self.flags, *flags]
-        inputs = [path.read_bytes() for path in self.sources.with_includes(file)]
-        # A header that the flags force in may change while the flags stay the same.
-        inputs += [Path(flag).read_bytes() for flag in all_flags if os.path.isfile(flag)]  # noqa: PTH113
+        # What the flags name may change while the flags stay the same.
+        named = [re.sub("^(-I|-iquote|-isystem|-include|@)", "", flag) for flag in all_flags]
+        folders = [Path(name) for name in filter(os.path.isdir, named)]
+        files = [file, *map(Path, filter(os.path.isfile, named))]
+        inputs = [
+            path.read_bytes() for one in files for path in self.sources.with_includes(one, folders)
+        ]
+        if not any(_TAP.encode() in text for text in inputs):
+            all_flags = [flag for flag in all_flags if flag != f"-D{_TAP}"]
         command = [*self.command, *all_flags, f"-I{self.sources.include}", "-c", str(file)]
         return cached(
             f"{file.stem}.o",
@@ -197,7 +205,7 @@ class Toolchain:
         port = port or {"host": "stdio", "avr": "simavr"}.get(self.target, "memory")
         text = self.sources.subject_list(subjects)
         listing = cached("subjects.def", [text], lambda out: out.write_text(text))
-        tap = ["-DLB_ENABLE_TAP"] if tapped else []
+        tap = [f"-D{_TAP}"] if tapped else []
         own = ["-Os" if self.target == "avr" else "-O2", *_HARNESS_FLAGS.split()]
         size = ["-DLB_HARNESS_REQUEST_WORDS=4096"] if port == "stdio" else []
         link_files = [HARNESS / "ports" / f"{port}.c"]
@@ -215,7 +223,7 @@ class Toolchain:
 
         def link(core: Iterable[Path]) -> Path:
             return self.link(
-                objects + [self.compile(file, *tap) for file in core],
+                objects + self._compile_all(core, *tap),
                 script=script if script.exists() else None,
                 roots=["lb_harness_run"] if port == "memory" else [],
             )
@@ -226,11 +234,15 @@ class Toolchain:
         """What calling these functions adds to a firmware image: no harness, no start-up code."""
 
         def link(core: Iterable[Path]) -> Path:
-            objects = [self.compile(file) for file in core]
+            objects = self._compile_all(core)
             bare = ["-nostartfiles"] if self.family == "gcc" else []
             return self.link(objects, *bare, roots=functions)
 
         return link(self.sources.files) if whole_core else self._link_core(link, functions)
+
+    def _compile_all(self, files: Iterable[Path], *flags: str) -> list[Path]:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(lambda file: self.compile(file, *flags), files))
 
     def _link_core(self, link: Callable[[Iterable[Path]], Path], called: Iterable[str]) -> Path:
         try:

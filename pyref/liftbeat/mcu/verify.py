@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
+from uuid import UUID, uuid4
 
 from liftbeat.mcu import DoesNotFit, Fault, protocol
 from liftbeat.mcu.board import Board
@@ -63,6 +64,8 @@ class Rig:
     def __init__(self, subjects: Sequence[Subject], place: Toolchain | Board) -> None:
         self.subjects = subjects
         self.place = place
+        # Workers share this rig's builds. A later rig looks at the sources again.
+        self._id = uuid4()
 
     def prepare(self) -> None:
         """Build or greet now, so that a missing tool is reported once, and before any work."""
@@ -89,10 +92,10 @@ class Rig:
         # An AVR has room for only one subject at a time.
         linked = [subject] if self.place.target == "avr" else self.subjects
         parts = tuple(dict.fromkeys(one.part for one in linked))
-        first = _build(self.place, parts, tapped=not subject.has_one_path)
-        return first, None if isinstance(first, BuiltIn) else _build(
-            self.place, parts, tapped=False
-        )
+        first = _build(self._id, self.place, parts, tapped=not subject.has_one_path)
+        if isinstance(first, BuiltIn):
+            return first, None
+        return first, _build(self._id, self.place, parts, tapped=False)
 
     def check_subject(self, subject: Subject, case: Case) -> Result:
         result = Result(case.name, subject.name)
@@ -122,7 +125,7 @@ class Rig:
 
 
 @lru_cache(maxsize=64)
-def _build(toolchain: Toolchain, parts: tuple[str, ...], *, tapped: bool) -> Device:
+def _build(rig: UUID, toolchain: Toolchain, parts: tuple[str, ...], *, tapped: bool) -> Device:
     if toolchain == Toolchain():
         return BuiltIn()
     if toolchain.target == "host":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from liftbeat.analysis import Options, find_stream
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.sources import Sources
 from liftbeat.mcu.subjects.base import Subject as Subject
@@ -13,30 +14,33 @@ from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 from liftbeat.reference.lifting import WAVELETS
 
 ALL = "all"
+_SET_NEEDS_METHOD = "--set changes the options of a published method; choose one with --method"
 _TRANSFORMS = [form(wavelet) for wavelet in WAVELETS for form in (Forward, Inverse, Streaming)]
 _PARTS: dict[str, Subject] = {part.name: part for part in [*_TRANSFORMS, Bands(), Denoiser()]}
 # These work on a method's points.
 _ON_POINTS: dict[str, Callable[[Stream], Subject]] = {"measure": Measurements, "vote": Vote}
 
 
-def _waves_stream(method: str) -> Stream:
-    stream = find_method(method).waves_stream
-    if stream is None:
+def _stream(method: str, waves: bool, settings: Options = None) -> Stream:
+    if waves and find_method(method).waves_stream is None:
         raise LiftbeatError(f"{method} finds beats only; choose another method")
-    return Stream(stream)
+    return Stream(*find_stream(method, waves, settings))
 
 
-def method_subjects(method: str, *, delineate: bool = False) -> list[Subject]:
+def method_subjects(
+    method: str, *, delineate: bool = False, settings: Options = None
+) -> list[Subject]:
     """The detector, and with `delineate` the delineator and the measurements of its points."""
-    subjects: list[Subject] = [Stream(find_method(method).beats_stream)]
-    if delineate:
-        subjects += [_waves_stream(method), Measurements(_waves_stream(method))]
-    return subjects
+    if not delineate:
+        return [_stream(method, False, settings)]
+    # The settings may be the delineator's alone, and it holds a detector of its own.
+    waves = _stream(method, True, settings)
+    return [_stream(method, False), waves, Measurements(waves)]
 
 
 def _part(name: str, method: str) -> Subject:
     if name in _ON_POINTS:
-        return _ON_POINTS[name](_waves_stream(method))
+        return _ON_POINTS[name](_stream(method, True))
     if name not in _PARTS:
         raise LiftbeatError(
             f"unknown part {name!r}; choose one of {', '.join(_PARTS | _ON_POINTS)}"
@@ -45,9 +49,15 @@ def _part(name: str, method: str) -> Subject:
 
 
 def choose_subjects(
-    methods: Sequence[str] = (), parts: Sequence[str] = (), *, delineate: bool = False
+    methods: Sequence[str] = (),
+    parts: Sequence[str] = (),
+    *,
+    delineate: bool = False,
+    settings: Options = None,
 ) -> list[Subject]:
     """What verify's options name. A wavelet stands for all three forms of its transform."""
+    if settings and not methods:
+        raise LiftbeatError(_SET_NEEDS_METHOD)
     subjects: list[Subject] = []
     for name in [*_PARTS, *_ON_POINTS] if ALL in parts else parts:
         subjects.append(_part(name, DEFAULT_METHOD))
@@ -55,7 +65,9 @@ def choose_subjects(
     for name in methods or [DEFAULT_METHOD] * delineate:
         for method in METHODS if name == ALL else [name]:
             beats_only = name == ALL and METHODS[method].waves_stream is None
-            subjects += method_subjects(method, delineate=delineate and not beats_only)
+            subjects += method_subjects(
+                method, delineate=delineate and not beats_only, settings=settings
+            )
     return list({subject.name: subject for subject in subjects}.values())
 
 
@@ -77,8 +89,12 @@ def subjects_held(parts: Sequence[str]) -> list[Subject]:
     return [s for s in choose_subjects([ALL], [ALL], delineate=True) if s.part in parts]
 
 
-def choose_one(method: str, part: str | None = None, *, delineate: bool = False) -> Subject:
+def choose_one(
+    method: str, part: str | None = None, *, delineate: bool = False, settings: Options = None
+) -> Subject:
     """What profile's options name."""
+    if part is not None and settings:
+        raise LiftbeatError(_SET_NEEDS_METHOD)
     if part is not None:
         return _part(part, method)
-    return _waves_stream(method) if delineate else Stream(find_method(method).beats_stream)
+    return _stream(method, delineate, settings)
