@@ -18,7 +18,7 @@ from liftbeat.reference.windows import NOWHERE, View, best, column, found_or
 
 C_PREFIX = "DB6_BANDS_WAVES"
 C_CONSTANTS = (
-    *("FLUSH_MS", "BLOCK_MS", "MARGIN_MS", "QRS_LAG_MS", "WAVE_LAG_MS"),
+    *("FLUSH_MS", "BLOCK_MS", "MARGIN_MS", "QRS_LAG_MS", "WAVE_LAG_MS", "TURN_MS"),
     *("P_REACH_MS", "T_REACH_MS", "WAVE_SLOPE_PERCENT", "MEAN_RR_BEATS", "SMALL_R_SHIFT"),
 )
 FIRST_STAGE_ID = 168
@@ -36,13 +36,15 @@ FLUSH_MS = max(BLOCK_MS - MARGIN_MS, windows.flush_ms(db6_bands.FLUSH_MS))
 # The h of the three-point slope. P and T are too slow for that of the QRS.
 QRS_LAG_MS = 3
 WAVE_LAG_MS = 12
+# A slope inverts this soon after it flattens at a Q or S peak. A later inversion is noise.
+TURN_MS = 15
 # The furthest that a boundary is from its peak.
 P_REACH_MS = 90
 T_REACH_MS = 160
 WAVE_SLOPE_PERCENT = 25
 MEAN_RR_BEATS = 8
-# An r wave under 1/16 of the downward deflection after it does not make that an S wave.
-SMALL_R_SHIFT = 4
+# An r wave under 1/32 of the downward deflection after it does not make that an S wave.
+SMALL_R_SHIFT = 5
 STEEPER_THAN_ANY = 1 << 16
 
 
@@ -100,6 +102,8 @@ def qrs_side(view: View, polarity: Ints, side: int, fs: int, options: Options) -
     """The Q peak and the onset (side -1), or the S peak and the offset (side 1)."""
     lag = max(steps_in(QRS_LAG_MS, fs), 1)
     reach = np.full_like(polarity, side * steps_in(options.qs_window_ms, fs))
+    calm = found_or(settled(view, 0 * reach, reach, side, lag, options.offset_slope_percent), reach)
+    reach = side * np.minimum(side * reach, side * calm + steps_in(TURN_MS, fs))
     peak = best(
         lambda at: (side * polarity * slope(view, at, lag) >= 0).astype(np.int64),
         np.full_like(polarity, side * 2 * lag),
@@ -110,6 +114,8 @@ def qrs_side(view: View, polarity: Ints, side: int, fs: int, options: Options) -
     outer = inner + side * steps_in(options.boundary_window_ms, fs)
     if side < 0:
         return peak, flattest(view, inner - 1, outer, -1, lag)
+    # With no inversion after it, the main deflection is itself the last wave of the QRS.
+    inner = found_or(peak, 0)
     return peak, found_or(settled(view, inner, outer, 1, lag, options.offset_slope_percent), inner)
 
 
