@@ -95,8 +95,10 @@ static int32_t db6_waves_qrs_side(db6_waves_view *v, int32_t r, int32_t polarity
     int32_t reach = r + side * db6_waves_samples(v, v->options->qs_window_ms);
     v->lag = lb_max(db6_waves_samples(v, DB6_BANDS_WAVES_QRS_LAG_MS), 1);
     v->sign = side * polarity;
-    int32_t calm = lb_found_or(db6_waves_settled(v, r, reach, side, v->options->offset_slope_percent), reach);
-    reach = side * lb_min(side * reach, side * calm + db6_waves_samples(v, DB6_BANDS_WAVES_TURN_MS));
+    int32_t calm =
+        lb_found_or(db6_waves_settled(v, r, reach, side, v->options->offset_slope_percent), reach);
+    reach =
+        side * lb_min(side * reach, side * calm + db6_waves_samples(v, DB6_BANDS_WAVES_TURN_MS));
     *peak = (int16_t)lb_best(db6_waves_is_inverted, v, r + side * 2 * v->lag, reach, side);
     int32_t inner = lb_found_or(*peak, reach);
     int32_t outer = inner + side * db6_waves_samples(v, v->options->boundary_window_ms);

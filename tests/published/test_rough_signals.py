@@ -71,6 +71,14 @@ def test_recovers(method, fault, start_s, bpm):
     assert errors(method, ecg, counts, 25 + RECOVERY_S) == (0, 0)
 
 
+def test_haar_turns_window_does_not_stay_long_after_dropouts():
+    ecg = synthetic.generate(120, seed=4, bpm=110, noise_mv=0.02)
+    counts = ecg.counts.copy()
+    for second in range(3, 31, 3):
+        counts[second * 360 - 700 : second * 360 + 200] = 0
+    assert errors("haar-turns", ecg, counts, 40) == (0, 0)
+
+
 def test_search_back_finds_a_small_beat():
     ecg = synthetic.generate(30, seed=5)
     counts = ecg.counts.copy()
