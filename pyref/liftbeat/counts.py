@@ -21,8 +21,8 @@ MAX_INPUT_RATE_HZ = 1_000_000
 BRIDGE_MS = 40
 # After this long outside int16, the signal has moved to a new level and the offset follows it.
 RECENTRE_MS = 100
-# Small enough that the temporaries stay in the cache.
-_SCALED_AT_ONCE = 1 << 15
+# Small enough to stay in the cache.
+_SCALED_AT_ONCE = 1 << 16
 
 Block = tuple[int, Counts]
 
@@ -111,12 +111,14 @@ class Converter:
             yield from self._unbroken(start, values)
             return
         done = 0
+        scratch = np.empty(min(len(values), _SCALED_AT_ONCE))
         while done < len(values):
             piece = values[done : done + _SCALED_AT_ONCE]
             offset = self.offsets[-1][1]
             with np.errstate(over="ignore", invalid="ignore"):
-                scaled = np.subtract(piece, offset, dtype=np.float64) if offset else piece
-                scaled = np.multiply(scaled, self._gain, dtype=np.float64)
+                scaled = scratch[: len(piece)]
+                moved = np.subtract(piece, offset, scaled, dtype=np.float64) if offset else piece
+                np.multiply(moved, self._gain, scaled, dtype=np.float64)
             np.rint(scaled, out=scaled)
             # A NaN fails both comparisons.
             if scaled.min() >= INT16_MIN and scaled.max() <= INT16_MAX:
@@ -204,8 +206,8 @@ class Converted:
         found = [self._scale.warning] if self._scale.warning else []
         if self._converter.out_of_range:
             found.append(
-                f"{self._converter.out_of_range} samples lie far outside the signal's range "
-                "and count as missing"
+                "samples far outside the signal's range count as missing: "
+                f"{self._converter.out_of_range}"
             )
         return found
 

@@ -11,8 +11,8 @@ from liftbeat.reference.multiscale import QUALITIES
 
 GOOD = "good"
 REASONS = {
-    "poor": "loud noise, so any beats are unreliable",
-    "quiet": "only faint activity, as in asystole or converter noise",
+    "poor": "loud noise, or a rhythm without distinct beats",
+    "quiet": "only faint activity, or none that stands out",
     "hum": "only mains hum",
     "flat": "a flat line",
     "saturated": "the input is saturated",

@@ -15,7 +15,7 @@ MAX_LEVEL = 1 << 14
 
 _MAX_UNSEEN_COUNTS_PER_MV = 6000
 _WINDOW_S = 2
-_WINDOWS = 32
+_WINDOWS = 24
 # Heights in counts, from lowest to highest sample of a window.
 _QUIET_HEIGHT = 8
 _LOW_HEIGHT = 100
@@ -80,7 +80,9 @@ def _raised(
         return gain * max(_power_of_two(min(wanted, most * (1 + 1e-3))), 1), None
     if height * gain >= _QUIET_HEIGHT / 4:
         return gain, None
-    if is_calibrated:
+    # No converter is this quiet, so such a signal is in volts unless it is plainly white noise.
+    is_smooth = 2 * np.mean(steps**2) < np.mean([window.var() for window in windows])
+    if is_calibrated and not (is_smooth and height * gain < 1):
         millivolts = height * gain / COUNTS_PER_MV
         return gain, f"the signal spans only {millivolts:.2g} mV; check its unit"
     return gain * _MV_PER_V, f"the values span only {height:.2g}, so they were scaled as volts"

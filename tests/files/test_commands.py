@@ -150,7 +150,9 @@ def test_a_flat_stretch_and_a_gap_are_placed(run):
         ("rec -o nowhere/a.csv", "no folder"),
         ("rec -o a.csv --plot a.jpg", ".png or .svg"),
         ("rec -o a.csv --plot a.png --start 99", "20 s long"),
-        ("rec -o a.png --plot a.png", "two names"),
+        ("rec -o a.png --format csv --plot a.png", "two names"),
+        ("rec -o a.png", "--plot draws"),
+        ("rec --start 5", "add --plot"),
     ],
 )
 def test_bad_usage_gets_one_line_and_changes_nothing(run, arguments, message):

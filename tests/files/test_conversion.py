@@ -68,8 +68,14 @@ def test_one_wild_sample_does_not_set_the_scale(seconds, gain):
     signal = MV[: seconds * FS] * gain
     expected = liftbeat.detect(signal, FS)
     signal[ECG.r_peaks[0] + 150] = 1e30
-    with pytest.warns(UserWarning, match="1 samples lie far outside"):
+    with pytest.warns(UserWarning, match="far outside .*: 1$"):
         assert_beats(liftbeat.detect(signal, FS), expected, within=1)
+
+
+def test_a_fast_noisy_rhythm_in_volts_is_not_flattened():
+    fast = generate(20, FS, seed=2, bpm=260, mains_mv=0.5)
+    with pytest.warns(UserWarning, match="scaled as volts"):
+        assert_beats(liftbeat.detect(fast.millivolts / 1000, FS), fast.r_peaks)
 
 
 def test_the_offset_follows_a_step_beyond_int16():

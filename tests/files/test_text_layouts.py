@@ -101,6 +101,13 @@ IN_MV = {
         "Heart rate: 72\nBaud rate: 9600\nLow-pass frequency: 150 Hz\nfs=250\nECG (mV)\n", "{mv}"
     ),
     "scope": table("Model,TDS\nSample Interval,4e-03\nVertical Units,V\n\nTIME,CH1\n", "{s},{v}"),
+    "interval as a unit": table("'sample interval','II'\n'0.004 sec','mV'\n", "{n},{mv}"),
+    "keys above values": table("device,fs,gain\nX1,250,6\n\nECG (mV)\n", "{mv}"),
+    "seconds without names": table("Units: mV\n", "{s} {mv}"),
+    "ragged": re.sub(
+        r"(?m)^(.*[1-7],.*),$", r"\1,72", table("t (ms),mV,hr\n", "{ms},{mv},")
+    ).replace(",\n", "\n"),
+    "spacer rows": table("t (s),ECG (mV)\n", "{s},{mv}").replace("\n2.0,", "\n" * 20 + "2.0,"),
     "json lines": table("", '{{"t_ms": {ms}, "ecg_mv": {mv}}}'),
 }
 

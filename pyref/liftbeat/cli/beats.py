@@ -20,6 +20,11 @@ from liftbeat.voting import vote
 _TEXT_WRITERS = {"csv": write_csv, "json": write_json}
 _FORMATS = (*_TEXT_WRITERS, "wfdb")
 _FORMAT_BY_SUFFIX = {".json": "json", **dict.fromkeys([".qrs", ".wave", ".ann", ".atr"], "wfdb")}
+_NOT_WRITTEN = {
+    **dict.fromkeys([".png", ".svg", ".jpg", ".pdf"], "--plot draws a picture"),
+    **dict.fromkeys([".xlsx", ".npy", ".mat", ".edf"], "end the name with .csv"),
+    ".html": "`liftbeat report` writes a page",
+}
 _SAMPLES_WORTH_A_BAR = 1 << 22
 
 
@@ -128,8 +133,10 @@ def run(job: Job, paths: Sequence[Path], form: str | None, *, as_json: bool) -> 
 def _choose_format(job: Job, form: str | None, *, as_json: bool, many: bool) -> str:
     if as_json and form not in (None, "json"):
         raise LiftbeatError(f"--json contradicts --format {form}; pass one of them")
-    by_suffix = _FORMAT_BY_SUFFIX.get(job.output.suffix.lower() if job.output else "", "csv")
-    form = "json" if as_json else form or by_suffix
+    suffix = job.output.suffix.lower() if job.output else ""
+    if suffix in _NOT_WRITTEN and not form:
+        raise LiftbeatError(f"-o writes CSV, JSON or WFDB, not {suffix}; {_NOT_WRITTEN[suffix]}")
+    form = "json" if as_json else form or _FORMAT_BY_SUFFIX.get(suffix, "csv")
     if form not in _FORMATS:
         raise LiftbeatError(f"unknown format {form!r}; choose one of {', '.join(_FORMATS)}")
     if form == "wfdb" and (job.output is None or is_standard_output(job.output)):

@@ -7,7 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from liftbeat.cli import options
+from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD
+
+_PLOT_S = 10.0
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="Recordings, folders, or - for standard input.")
@@ -30,8 +33,12 @@ Output = Annotated[
     Option("-o", "--output", metavar="PATH", help="A file, or a folder for a file per recording."),
 ]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw a .png or .svg too.")]
-Start = Annotated[float, Option("--start", metavar="S", help="Where the plot begins.")]
-Seconds = Annotated[float, Option("--seconds", metavar="S", help="How much the plot shows.")]
+Start = Annotated[
+    float | None, Option("--start", metavar="S", help="Where the plot begins. Default: 0.")
+]
+Seconds = Annotated[
+    float | None, Option("--seconds", metavar="S", help="How much the plot shows. Default: 10.")
+]
 
 
 def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
@@ -49,11 +56,13 @@ def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
         form: Format = None,
         as_json: options.Json = False,
         plot: Plot = None,
-        start: Start = 0.0,
-        seconds: Seconds = 10.0,
+        start: Start = None,
+        seconds: Seconds = None,
     ) -> None:
         from liftbeat.cli.beats import Job, run
 
+        if plot is None and (start, seconds) != (None, None):
+            raise LiftbeatError("--start and --seconds choose what --plot draws; add --plot FILE")
         job = Job(
             waves=waves,
             method=method,
@@ -66,8 +75,8 @@ def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
             decimal=decimal,
             output=output,
             plot=plot,
-            start_s=start,
-            seconds=seconds,
+            start_s=start or 0.0,
+            seconds=_PLOT_S if seconds is None else seconds,
         )
         run(job, files, form, as_json=as_json)
 

@@ -66,10 +66,10 @@ def is_other_unit(unit: str) -> bool:
 
 
 def ecg_likeness(name: str) -> int:
-    """1 for the name of an ECG lead, -1 for that of another signal, and 0 if it says neither."""
+    """1 for the name of an ECG lead, -1 for that of another signal, and 0 if it is unclear."""
     words = folded(name)
     if _OTHER.search(words):
-        return -1
+        return 0 if _ECG.search(words) else -1
     return 1 if _ECG.search(words) or _LEAD.search(words) or re.fullmatch(r"d[1-4]", words) else 0
 
 

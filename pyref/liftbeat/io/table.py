@@ -12,7 +12,7 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.io import names
 from liftbeat.io.holes import with_holes
 from liftbeat.io.recording import Contents, ecg_leads, listed
-from liftbeat.io.timing import Pace, Timing, find_pace, find_timing
+from liftbeat.io.timing import Pace, Timing, find_pace, find_timing, mostly_rises
 
 _SURVEY_CELLS = 1 << 21
 _SURVEY_ROWS = 1 << 17
@@ -44,7 +44,11 @@ class _Clock(NamedTuple):
 
 
 def read_table(
-    columns: list[Column], rows: int, fs: float | None, header_rates: tuple[float, ...] = ()
+    columns: list[Column],
+    rows: int,
+    fs: float | None,
+    header_rates: tuple[float, ...] = (),
+    header_unit: str = "",
 ) -> Contents:
     """`fs` is the user's rate, and `header_rates` are those that the file states."""
     surveyed = min(rows, _SURVEY_ROWS, _SURVEY_CELLS // max(len(columns), 1))
@@ -64,7 +68,8 @@ def read_table(
         elif not is_lone and names.is_lead_off(name) and set(levels) <= {0, 1}:
             flags.append(column)
         else:
-            signals.append(column)
+            is_unstated = not column.unit and names.ecg_likeness(name) >= 0
+            signals.append(replace(column, unit=header_unit) if is_unstated else column)
             varied.append(len(levels) > 2)
     if not signals:
         raise LiftbeatError("no column holds a signal, only times or counts; export the samples")
@@ -104,9 +109,7 @@ def _as_clock(column: Column, first: Values) -> _Clock | None:
         pace = find_pace(first, float(np.ptp(present)) + 1 if wraps else None)
         return _Clock(column, pace, None) if pace else None
     pace = find_pace(first)
-    # With no name to go by, a slow drift or a second sensor must not pass for a clock.
-    is_like_time = pace and np.mean(steps < 0) < 0.01 and np.mean(steps > 0) > 0.01
-    if pace is None or not (is_time or (is_like_time and len(steps) > 8)):
+    if pace is None or not (is_time or mostly_rises(first)):
         return None
     if unit or (not is_time and names.is_count(column.name)):
         return _Clock(column, pace, unit)

@@ -16,6 +16,7 @@ _ROWS_AT_ONCE = 1 << 19
 # How far to look around a long step for stamps that make it up.
 _CONTEXT_ROWS = 1 << 10
 _SLOPE_ANCHORS = 32
+_FEW_STEPS = 8
 _JITTER_QUANTILE = 0.99
 _MARKS_EVERY = 256
 # A month at 1000 Hz. A longer step is a clock being set.
@@ -56,6 +57,12 @@ class Timing:
     leap_rows: Ints
     # The furthest that the stamps stray from a steady rate, beyond their jitter.
     stray: float
+
+
+def mostly_rises(values: Values) -> bool:
+    """Strict enough that a slow drift or a second sensor does not pass for a clock."""
+    steps = np.diff(values[np.isfinite(values)])
+    return bool(len(steps) > _FEW_STEPS and np.mean(steps < 0) < 0.01 < np.mean(steps > 0))
 
 
 def find_pace(stamps: Values, modulus: float | None = None) -> Pace | None:

@@ -44,13 +44,13 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
             header.names.get(field.place) or field.label,
             body.reader(number),
             count_bits=64 if body.is_whole[number] else None,
-            unit=header.units.get(field.place) or field.unit or header.unit_of(field),
+            unit=header.units.get(field.place) or field.unit,
             is_clock=field.is_clock,
             number=field.place + 1,
         )
         for number, field in enumerate(layout.fields)
     ]
-    contents = read_table(columns, body.rows, fs, header.rates)
+    contents = read_table(columns, body.rows, fs, header.rates, header.common_unit)
     return replace(contents, warnings=body.warnings() + contents.warnings)
 
 

@@ -11,12 +11,15 @@ from liftbeat.channel import Values, stretches
 from liftbeat.io.storage import scratch_storage
 from liftbeat.io.text.cells import ARROW, COMMENT_STARTS, SPACES, bare, is_missing_mark, split
 from liftbeat.io.text.layout import Layout
+from liftbeat.io.timing import mostly_rises
 
 # This many empty or wordy lines in a row stand for samples; fewer are only spacing or remarks.
-MIN_GAP_LINES = 8
+_MIN_GAP_LINES = 8
 _CELLS_AT_ONCE = 1 << 18
 _RECENT_ROWS = 50
 _FLOAT_BYTES = 8
+# Instruments write 9.9e37 or the largest float for an overload.
+_MAX_VALUE = 1e37
 _SAMPLE, _BLANK, _WORDS, _COMMENT = range(4)
 
 
@@ -27,11 +30,14 @@ class Body:
         self._storage = scratch_storage()
         # The first row of each stored block. A block holds one column after another.
         self._starts = [0]
+        # Lines since the last sample: the first line and count of each wordy stretch, and all.
         self._pending: list[tuple[int, int]] = []
         self._pending_count = 0
         # By what happened: the first such line, and how many there were.
         self._noted: dict[str, tuple[int, int]] = {}
         self._is_cut = False
+        # Then the clock shows the gaps, and lines that are no samples never count.
+        self._is_timed = False
         self.is_whole = np.ones(len(layout.fields), bool)
 
     @property
@@ -51,7 +57,7 @@ class Body:
         for number in range(len(self._layout.fields)):
             steps = np.abs(np.diff(self.reader(number)(first, self._starts[-1])))
             usual = steps[:-1][np.isfinite(steps[:-1])]
-            if np.isfinite(steps[-2]) and not steps[-1] <= 2 * usual.max():
+            if np.isfinite(steps[-2]) and not steps[-1] / 2 <= usual.max():
                 self._is_cut = True
         if self._is_cut:
             self._note("is cut short and was skipped", self._line - 1)
@@ -82,11 +88,17 @@ class Body:
         columns = self._columns(lines)
         fields = self._layout.fields
         table = np.array([field.parse(cells) for field, cells in zip(fields, columns, strict=True)])
-        table[~np.isfinite(table)] = np.nan
+        table[~(np.abs(table) < _MAX_VALUE)] = np.nan
         kinds = np.full(len(lines), _SAMPLE)
-        for row in np.flatnonzero(np.isnan(table).any(axis=0)).tolist():
-            unread = [cells[row] for cells in columns]
-            kinds[row] = self._kind(lines[row], unread, table[:, row], self._line + row)
+        if not self.rows and len(fields) > 1:
+            self._is_timed = any(map(mostly_rises, table))
+        unread = np.isnan(table)
+        is_odd = unread.all(axis=0)
+        for number in np.flatnonzero(unread.any(axis=1)):
+            is_odd |= unread[number] & np.fromiter(map(bool, columns[number]), bool)
+        for row in np.flatnonzero(is_odd).tolist():
+            written = [cells[row] for cells in columns]
+            kinds[row] = self._kind(lines[row], written, table[:, row], self._line + row)
         table[:, kinds != _SAMPLE] = np.nan
         self._store(table, kinds)
         self._line += len(lines)
@@ -144,7 +156,7 @@ class Body:
         """Whether the waiting lines are a gap. With none of them in this block, store it now."""
         count, pending = self._pending_count, self._pending
         self._pending_count, self._pending = 0, []
-        if count < MIN_GAP_LINES:
+        if count < _MIN_GAP_LINES or self._is_timed:
             for line, words in pending:
                 self._note("is no sample and was skipped", line, words)
             return False

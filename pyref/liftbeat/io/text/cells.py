@@ -68,7 +68,7 @@ class Field:
 
 def _lenient(cell: str) -> float:
     try:
-        return float(cell)
+        return float(cell or "nan")
     except ValueError:
         cell = signed(cell.strip())
         if len(cell) > 64 or not NUMBER.fullmatch(cell) or cell.count(".") > 1:

@@ -6,22 +6,25 @@ reads as such, and no message quotes one.
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from liftbeat.io import names
-from liftbeat.io.text.cells import SPACES, Field, bare, split
+from liftbeat.io.text.cells import SPACES, bare, split
 from liftbeat.io.text.layout import Layout
 
 _MAX_LINE_CHARACTERS = 1 << 15
 _TITLE_LINES = 5
 _VALUE = r"(?P<value>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-_BETWEEN = r"[\s\"':=,;|(\[]*(?:in )?(?P<before>k?hz|sps|[mu]?s(?:ec)?\b)?[\s\"':=,;|)\]\[]*"
+_BETWEEN = (
+    r"[\s\"':=,;|(\[]{0,64}(?:in )?(?P<before>k?hz|sps|[mu]?s(?:ec)?\b)?[\s\"':=,;|)\]\[]{0,64}"
+)
 _RATE = re.compile(
     r"(?:sampl\w* ?(?:rate|freq\w*)|samples per second|abtast\w+|messrate|echantillonnage|muestreo"
-    r"|campionamento|(?<![a-z])(?:fs|sfreq|srate|sr)|(?:^|[{,;] ?)\W*(?:data )?(?:rate|frequency))"
+    r"|campionamento|(?<![a-z])(?:fs|sfreq|srate|sr)|(?:^|[{,;] ?)\W{0,2}(?:data )?(?:rate|frequency))"
     rf"{_BETWEEN}{_VALUE}"
 )
 _RATE_BY_UNIT = re.compile(
-    rf"(?:(?:sampled at|recorded at|@) ?|(?=[\d.,]+ ?(?:hertz|sps|samples ?/ ?s)))(?P<before>)"
+    rf"(?:(?:sampled at|recorded at|@) ?|(?<![\d.,])(?=[\d.,]+ ?(?:hertz|sps|samples ?/ ?s)))(?P<before>)"
     rf"(?<!\d){_VALUE} ?(?:k?hz|hertz|sps|samples)"
 )
 _INTERVAL = re.compile(
@@ -47,13 +50,8 @@ class Header:
     rates: tuple[float, ...]
     names: dict[int, str]
     units: dict[int, str]
+    # What the header gives for all signals.
     common_unit: str
-
-    def unit_of(self, field: Field) -> str:
-        """The unit that the header gives for all signals, if this column may be one."""
-        name = self.names.get(field.place, field.label)
-        is_signal = not names.is_time(name, "") and names.ecg_likeness(name) >= 0
-        return self.common_unit if is_signal else ""
 
 
 def read_header(lines: list[str], layout: Layout) -> Header:
@@ -66,11 +64,22 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     title = max(titles, key=_tellingness, default=[])
     title = [name if " " not in name or names.is_known(name) else "" for name in title]
     return Header(
-        _rates(lines, layout),
+        _rates(lines, layout) or _rates(_paired(lines, layout), layout),
         {**dict(enumerate(title)), **_listed_names(lines, layout, has_titles=bool(title))},
         {place: unit.strip("()[]") for place, unit in enumerate(units)},
         _common_unit(lines),
     )
+
+
+def _paired(lines: list[str], layout: Layout) -> list[str]:
+    """Settings may be a row of keys above a row of values."""
+    separator = layout.separator if layout.width > 1 else ","
+    return [
+        f"{bare(key)}: {bare(value)}"
+        for keys, values in pairwise(split(line, separator) for line in lines)
+        for key, value in zip(keys, values, strict=False)
+        if len(keys) == len(values) > 1
+    ]
 
 
 def _cells(line: str, layout: Layout) -> list[str]:
@@ -95,7 +104,7 @@ def _cells(line: str, layout: Layout) -> list[str]:
 def _is_units(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
     is_setting = bool(re.match(r"unit|einheit", names.folded(row[0])))
-    count = sum(map(names.is_unit, filled))
+    count = sum(names.is_unit(cell.lstrip("0123456789. ")) for cell in filled)
     return not is_setting and count > len(filled) / 2 - (len(filled) > 2)
 
 
@@ -129,7 +138,7 @@ def _listed_names(lines: list[str], layout: Layout, *, has_titles: bool) -> dict
     text = "\n".join(lines)
     lists = {
         key.lower(): re.findall(r'"([^"]*)"', items)
-        for key, items in re.findall(r'"(\w+)":\s*\[([^\]]*)\]', text)
+        for key, items in re.findall(r'"(\w+)":\s*\[([^\[\]]*)\]', text)
     }
     columns = lists.get("column") or lists.get("columns") or []
     if len(columns) == layout.width:

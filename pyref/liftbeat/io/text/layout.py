@@ -55,8 +55,9 @@ class Layout:
         held = [(field, cells[field.place]) for field in self.fields if field.place < len(cells)]
         numbers = [np.isfinite(field.parse([cell])[0]) for field, cell in held]
         marks = [is_missing_mark(cell) for _, cell in held]
-        if len(held) < len(self.fields):
-            return len(held) > 1 and numbers[0] and marks[-1]
+        # A row may end before columns that are seldom filled.
+        if len(held) < min(len(self.fields), 2):
+            return False
         is_clean = all(map(np.logical_or, numbers, marks)) and any(bare(cell) for _, cell in held)
         # One spoilt cell among many numbers does not make a title.
         return is_clean or sum(numbers) >= max(len(held) - 1, 3)
@@ -79,15 +80,15 @@ def find_layout(lines: list[str], decimal: str | None) -> tuple[Layout, int]:
     sample = _sample(lines)
     separator = _separator(sample)
     rows = [_trimmed(split(line, separator)) for line in sample]
-    if separator == "," and _is_decimal_comma(rows, lines, decimal):
-        separator, decimal = WHOLE_LINE, ","
-        rows = [_trimmed(split(line, separator)) for line in sample]
     widths = Counter(map(len, rows))
     width = max((n for n, count in widths.items() if count >= len(rows) / 10), default=0)
     if width > limits.MAX_CHANNELS:
         raise LiftbeatError(
             f"{width} columns, and the limit is {limits.MAX_CHANNELS}; save one sample a line"
         )
+    if separator == "," and _is_decimal_comma(rows, lines, decimal):
+        separator, decimal, width = WHOLE_LINE, ",", 1
+        rows = [_trimmed(split(line, separator)) for line in sample]
     columns = [[row[place] for row in rows if place < len(row)] for place in range(width)]
     found = [one for place in range(width) if (one := _field(place, columns, len(rows)))]
     if not found:
@@ -100,8 +101,7 @@ def find_layout(lines: list[str], decimal: str | None) -> tuple[Layout, int]:
 
 def _sample(lines: list[str]) -> list[str]:
     """Lines from all through the head that look most like data."""
-    held = [line for line in lines if re.search(r"\d", line)]
-    held = [line for line in held if not line.lstrip().startswith(COMMENT_STARTS)]
+    held = list(filter(re.compile(rf"(?!\s*(?:{'|'.join(COMMENT_STARTS)}))\D*\d").match, lines))
     if not held:
         return []
     # In a short file the header may be most of the lines, and its lines begin with words.
