@@ -13,7 +13,7 @@ from liftbeat.methods import DEFAULT_METHOD
 _PLOT_S = 10.0
 
 Files = Annotated[
-    list[Path], Argument(metavar="FILE...", help="Recordings, folders, or - for standard input.")
+    list[Path], Argument(metavar="FILE", help="Recordings, folders, or - for standard input.")
 ]
 Leads = Annotated[
     str | None,

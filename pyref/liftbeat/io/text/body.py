@@ -94,7 +94,7 @@ class Body:
             self._is_timed = any(map(mostly_rises, table))
         unread = np.isnan(table)
         is_odd = unread.all(axis=0)
-        for number in np.flatnonzero(unread.any(axis=1)):
+        for number in np.flatnonzero(unread.any(axis=1)).tolist():
             is_odd |= unread[number] & np.fromiter(map(bool, columns[number]), bool)
         for row in np.flatnonzero(is_odd).tolist():
             written = [cells[row] for cells in columns]

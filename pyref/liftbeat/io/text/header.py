@@ -20,12 +20,13 @@ _BETWEEN = (
 )
 _RATE = re.compile(
     r"(?:sampl\w* ?(?:rate|freq\w*)|samples per second|abtast\w+|messrate|echantillonnage|muestreo"
-    r"|campionamento|(?<![a-z])(?:fs|sfreq|srate|sr)|(?:^|[{,;] ?)\W{0,2}(?:data )?(?:rate|frequency))"
+    r"|campionamento|(?<![a-z])(?:fs|sfreq|srate|sr)"
+    r"|(?:^|[{,;] ?)\W{0,2}(?:data )?(?:rate|frequency))"
     rf"{_BETWEEN}{_VALUE}"
 )
 _RATE_BY_UNIT = re.compile(
-    rf"(?:(?:sampled at|recorded at|@) ?|(?<![\d.,])(?=[\d.,]+ ?(?:hertz|sps|samples ?/ ?s)))(?P<before>)"
-    rf"(?<!\d){_VALUE} ?(?:k?hz|hertz|sps|samples)"
+    r"(?:(?:sampled at|recorded at|@) ?|(?<![\d.,])(?=[\d.,]+ ?(?:hertz|sps|samples ?/ ?s)))"
+    rf"(?P<before>)(?<!\d){_VALUE} ?(?:k?hz|hertz|sps|samples)"
 )
 _INTERVAL = re.compile(
     r"(?:sampl\w* ?(?:interval|period)|^\W*(?:interval|dt|delta [xt]))"
