@@ -16,23 +16,32 @@ typedef struct {
     uint32_t period; /* of the extension beyond the ends; 0 for a mirror image */
 } denoise_block;
 
-/* How far in from an end the value lies that stands `beyond` + 1 places outside it. */
-static uint32_t denoise_inward(const denoise_block *block, uint32_t beyond) {
-    if (block->period != 0) {
-        return block->period - 1 - beyond % block->period;
-    }
-    uint32_t folded = beyond % (2 * block->count);
-    return folded < block->count ? folded : 2 * block->count - 1 - folded;
+/* The extension repeats. This is how far in from an end the value at a phase of that cycle lies. */
+static uint32_t denoise_inward(const denoise_block *block, uint32_t cycle, uint32_t phase) {
+    return block->period == 0 && phase < block->count ? phase : cycle - 1 - phase;
 }
 
-/* The sum of the two values `distance` either side of `at`. */
-static int32_t denoise_pair(const denoise_block *block, uint32_t at, uint32_t distance) {
-    uint32_t count = block->count, after = at + distance;
-    uint32_t before = at >= distance ? at - distance : denoise_inward(block, distance - at - 1);
-    if (after >= count) {
-        after = count - 1 - denoise_inward(block, after - count);
+/* Adds one tap to the outputs for which it reaches beyond an end. The phases are counted along,
+ * because a small processor divides slowly. */
+static void denoise_ends(const denoise_block *block, int32_t *out, uint32_t distance,
+                         int32_t tap_q15, int half) {
+    const uint32_t count = block->count, cycle = block->period != 0 ? block->period : 2 * count;
+    uint32_t left = (distance - 1) % cycle, right = distance > count ? (distance - count) % cycle : 0;
+    for (uint32_t at = 0; at < count; at++) {
+        if (at == distance && 2 * distance < count) {
+            at = count - distance;
+        }
+        uint32_t before = at - distance, after = at + distance;
+        if (at < distance) {
+            before = denoise_inward(block, cycle, left);
+            left = (left != 0 ? left : cycle) - 1;
+        }
+        if (after >= count) {
+            after = count - 1 - denoise_inward(block, cycle, right);
+            right = right + 1 != cycle ? right + 1 : 0;
+        }
+        out[at] = lb_lift(out[at], block->packet[before] + block->packet[after], tap_q15, half);
     }
-    return block->packet[before] + block->packet[after];
 }
 
 static void denoise_split(denoise_block *block, uint32_t spacing, int half) {
@@ -45,15 +54,11 @@ static void denoise_split(denoise_block *block, uint32_t spacing, int half) {
     }
     for (size_t tap = 0; tap < taps; tap++) {
         uint32_t distance = (uint32_t)(2 * tap + 1) * spacing;
-        size_t edge = 2 * distance < count ? (size_t)distance : count;
-        size_t far_edge = edge < count ? count - edge : count;
-        for (size_t at = edge; at < far_edge; at++) {
+        size_t edge = distance < count ? (size_t)distance : count;
+        for (size_t at = edge; at < count - edge; at++) {
             out[at] = lb_lift(out[at], in[at - edge] + in[at + edge], taps_q15[tap], half);
         }
-        for (size_t at = 0; at < count; at = at + 1 == edge ? far_edge : at + 1) {
-            int32_t pair = denoise_pair(block, (uint32_t)at, distance);
-            out[at] = lb_lift(out[at], pair, taps_q15[tap], half);
-        }
+        denoise_ends(block, out, distance, taps_q15[tap], half);
     }
     block->packet = out;
 }
