@@ -26,7 +26,8 @@ static uint32_t denoise_inward(const denoise_block *block, uint32_t cycle, uint3
 static void denoise_ends(const denoise_block *block, int32_t *out, uint32_t distance,
                          int32_t tap_q15, int half) {
     const uint32_t count = block->count, cycle = block->period != 0 ? block->period : 2 * count;
-    uint32_t left = (distance - 1) % cycle, right = distance > count ? (distance - count) % cycle : 0;
+    uint32_t left = (distance - 1) % cycle,
+             right = distance > count ? (distance - count) % cycle : 0;
     for (uint32_t at = 0; at < count; at++) {
         if (at == distance && 2 * distance < count) {
             at = count - distance;
