@@ -16,7 +16,7 @@ test: $(VENV)/.with-dev $(VENV)/.built
 bench: $(VENV)/.with-bench $(VENV)/.built
 	@mkdir -p out
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest bench --benchmark-json=out/bench.json \
-	    --benchmark-columns=min,median,rounds --benchmark-name=short
+	    --benchmark-timer=time.process_time --benchmark-columns=min,median,rounds
 	$(BIN)/python -m tools.tables.speed
 
 tables: $(VENV)/.with-dev bench
