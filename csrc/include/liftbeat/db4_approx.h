@@ -44,6 +44,7 @@ size_t lb_db4_approx_push_block(lb_db4_approx *s, const int16_t *samples, size_t
                                 lb_beat *beats, size_t capacity, size_t *consumed);
 bool lb_db4_approx_finish(lb_db4_approx *s, lb_beat *beat);
 void lb_db4_approx_gap(lb_db4_approx *s, uint32_t missing);
+lb_status lb_db4_approx_self_test(lb_db4_approx *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -29,6 +29,7 @@ size_t lb_db4_approx_waves_push_block(lb_db4_approx_waves *s, const int16_t *sam
                                       lb_waves *rows, size_t capacity, size_t *consumed);
 bool lb_db4_approx_waves_finish(lb_db4_approx_waves *s, lb_waves *row);
 void lb_db4_approx_waves_gap(lb_db4_approx_waves *s, uint32_t missing);
+lb_status lb_db4_approx_waves_self_test(lb_db4_approx_waves *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -48,6 +48,7 @@ size_t lb_db6_bands_push_block(lb_db6_bands *s, const int16_t *samples, size_t c
                                lb_beat *beats, size_t capacity, size_t *consumed);
 bool lb_db6_bands_finish(lb_db6_bands *s, lb_beat *beat);
 void lb_db6_bands_gap(lb_db6_bands *s, uint32_t missing);
+lb_status lb_db6_bands_self_test(lb_db6_bands *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -54,6 +54,7 @@ size_t lb_db6_bands_waves_push_block(lb_db6_bands_waves *s, const int16_t *sampl
                                      lb_waves *rows, size_t capacity, size_t *consumed);
 bool lb_db6_bands_waves_finish(lb_db6_bands_waves *s, lb_waves *row);
 void lb_db6_bands_waves_gap(lb_db6_bands_waves *s, uint32_t missing);
+lb_status lb_db6_bands_waves_self_test(lb_db6_bands_waves *s, int32_t *work, size_t work_words);
 
 /* Those of the row written last. */
 const lb_db6_bands_features *lb_db6_bands_waves_features(const lb_db6_bands_waves *s);

@@ -46,6 +46,7 @@ size_t lb_db6_slope_push_block(lb_db6_slope *s, const int16_t *samples, size_t c
                                lb_beat *beats, size_t capacity, size_t *consumed);
 bool lb_db6_slope_finish(lb_db6_slope *s, lb_beat *beat);
 void lb_db6_slope_gap(lb_db6_slope *s, uint32_t missing);
+lb_status lb_db6_slope_self_test(lb_db6_slope *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -29,6 +29,7 @@ size_t lb_db6_slope_waves_push_block(lb_db6_slope_waves *s, const int16_t *sampl
                                      lb_waves *rows, size_t capacity, size_t *consumed);
 bool lb_db6_slope_waves_finish(lb_db6_slope_waves *s, lb_waves *row);
 void lb_db6_slope_waves_gap(lb_db6_slope_waves *s, uint32_t missing);
+lb_status lb_db6_slope_waves_self_test(lb_db6_slope_waves *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

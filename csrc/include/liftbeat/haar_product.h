@@ -39,6 +39,7 @@ size_t lb_haar_product_push_block(lb_haar_product *s, const int16_t *samples, si
                                   lb_beat *beats, size_t capacity, size_t *consumed);
 bool lb_haar_product_finish(lb_haar_product *s, lb_beat *beat);
 void lb_haar_product_gap(lb_haar_product *s, uint32_t missing);
+lb_status lb_haar_product_self_test(lb_haar_product *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -37,6 +37,7 @@ size_t lb_haar_turns_push_block(lb_haar_turns *s, const int16_t *samples, size_t
                                 lb_beat *beats, size_t capacity, size_t *consumed);
 bool lb_haar_turns_finish(lb_haar_turns *s, lb_beat *beat);
 void lb_haar_turns_gap(lb_haar_turns *s, uint32_t missing);
+lb_status lb_haar_turns_self_test(lb_haar_turns *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

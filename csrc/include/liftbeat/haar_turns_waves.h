@@ -30,6 +30,7 @@ size_t lb_haar_turns_waves_push_block(lb_haar_turns_waves *s, const int16_t *sam
                                       lb_waves *rows, size_t capacity, size_t *consumed);
 bool lb_haar_turns_waves_finish(lb_haar_turns_waves *s, lb_waves *row);
 void lb_haar_turns_waves_gap(lb_haar_turns_waves *s, uint32_t missing);
+lb_status lb_haar_turns_waves_self_test(lb_haar_turns_waves *s, int32_t *work, size_t work_words);
 
 #ifdef __cplusplus
 }

@@ -79,6 +79,9 @@ bool lb_multiscale_waves_finish(lb_multiscale_waves *s, lb_waves *row);
 /* After finish: skips `missing` samples and starts afresh. */
 void lb_multiscale_waves_gap(lb_multiscale_waves *s, uint32_t missing);
 
+/* LB_OK if a generated signal gives the reference's rows. It uses *s, so call init afterwards. */
+lb_status lb_multiscale_waves_self_test(lb_multiscale_waves *s);
+
 #ifdef __cplusplus
 }
 #endif

@@ -23,6 +23,7 @@ COMMANDS: list[str] = [
     "score",
     "verify",
     "profile",
+    "export",
     "fetch",
 ]
 EXIT_BAD_INPUT = 2

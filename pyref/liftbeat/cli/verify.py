@@ -29,6 +29,10 @@ def command(
         Option("--part", metavar="NAME", help=f"{build_options.PART_NAMES}, or all. Repeatable."),
     ] = None,
     settings: options.Set = None,
+    vectors: Annotated[
+        Path | None,
+        Option("--vectors", metavar="PATH", help="Compare with what `export --vectors` stored."),
+    ] = None,
     seconds: Annotated[
         float | None, Option("--seconds", metavar="S", help="Only the start of each file.")
     ] = None,
@@ -67,6 +71,8 @@ def command(
     from liftbeat.io.output import check_output, text_output
     from liftbeat.mcu import campaign
     from liftbeat.mcu.board import Board, CommandBoard, SerialBoard
+    from liftbeat.mcu.export.stored import check_vectors
+    from liftbeat.mcu.export.vectors import read_vectors, vector_file
     from liftbeat.mcu.recordings import Reading
     from liftbeat.mcu.sources import CSRC
     from liftbeat.mcu.subjects import choose_subjects
@@ -88,6 +94,15 @@ def command(
         )
     reading = Reading(lead, fs, unit, dtype, seconds, decimal)
     records = find_records(paths or [])
+    stored = None
+    if vectors is not None:
+        if paths or subjects or seconds is not None:
+            raise LiftbeatError(
+                "--vectors brings its own signals and subjects; "
+                "use it without files, --seconds, --method, --delineate, --part or --set"
+            )
+        records = [vector_file(vectors)]
+        stored = read_vectors(records[0])
     for path in filter(None, [junit, output]):
         check_output(path, records)
 
@@ -97,7 +112,10 @@ def command(
             place = stack.enter_context(closing(SerialBoard(port, baud, timeout)))
         if program is not None:
             place = stack.enter_context(closing(CommandBoard(program, timeout)))
-        verdict = campaign.run(place, subjects, records, reading)
+        if stored is None:
+            verdict = campaign.run(place, subjects, records, reading)
+        else:
+            verdict = check_vectors(stored, place)
 
     with text_output(output, records) as out:
         print(verdict.as_json() if as_json else verdict.as_text(), file=out)

@@ -71,7 +71,7 @@ class Rig:
         """Build or greet now, so that a missing tool is reported once, and before any work."""
         for subject in self.subjects:
             try:
-                for device in self._devices(subject):
+                for device in self.devices(subject):
                     if device is not None:
                         device.require(subject.part)
             except (DoesNotFit, Fault):
@@ -85,7 +85,7 @@ class Rig:
             for subject in self.subjects
         ]
 
-    def _devices(self, subject: Subject) -> tuple[Device, Device | None]:
+    def devices(self, subject: Subject) -> tuple[Device, Device | None]:
         """The build for each of the two runs. None stands for `liftbeat.core`."""
         if isinstance(self.place, Board):
             return self.place, self.place
@@ -100,7 +100,7 @@ class Rig:
     def check_subject(self, subject: Subject, case: Case) -> Result:
         result = Result(case.name, subject.name)
         try:
-            tapped, untapped = self._devices(subject)
+            tapped, untapped = self.devices(subject)
             memory = tapped.hello.memory_bytes
             if isinstance(tapped, Board):
                 memory = min(memory, _BOARD_MEMORY_BYTES)

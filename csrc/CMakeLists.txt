@@ -1,0 +1,13 @@
+# add_subdirectory(csrc), then target_link_libraries(firmware PRIVATE liftbeat::liftbeat).
+cmake_minimum_required(VERSION 3.13...3.31)
+project(liftbeat LANGUAGES C)
+
+file(GLOB LIFTBEAT_SOURCES CONFIGURE_DEPENDS src/*.c)
+add_library(liftbeat STATIC ${LIFTBEAT_SOURCES})
+add_library(liftbeat::liftbeat ALIAS liftbeat)
+target_include_directories(liftbeat PUBLIC include)
+target_compile_features(liftbeat PUBLIC c_std_99)
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang" AND NOT MSVC)
+  # A linker given --gc-sections then drops what the firmware does not call.
+  target_compile_options(liftbeat PRIVATE -ffunction-sections -fdata-sections)
+endif()

@@ -1,0 +1,76 @@
+"""Holding a core against stored vectors. The reference takes no part, so they may be older."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from liftbeat.mcu import DeviceError, DoesNotFit, Fault, protocol
+from liftbeat.mcu.board import Board
+from liftbeat.mcu.cases import Case
+from liftbeat.mcu.compare import compare_output
+from liftbeat.mcu.export.vectors import Vector
+from liftbeat.mcu.subjects import Subject
+from liftbeat.mcu.subjects.base import Expected, wrapped
+from liftbeat.mcu.subjects.streams import Stream
+from liftbeat.mcu.subjects.transforms import Forward
+from liftbeat.mcu.toolchain import Toolchain
+from liftbeat.mcu.verdict import Verdict
+from liftbeat.mcu.verify import Result, Rig
+from liftbeat.reference.rows import Stage
+
+
+class _ForwardTo(Forward):
+    def __init__(self, wavelet: str, levels: int) -> None:
+        super().__init__(wavelet)
+        self.levels = levels
+
+    def depths(self, case: Case) -> list[int]:
+        return [self.levels]
+
+
+def _subject(vector: Vector) -> Subject:
+    if vector.levels is None:
+        return Stream(vector.subject)
+    return _ForwardTo(vector.subject, vector.levels)
+
+
+def _expected(vector: Vector) -> Expected:
+    """As the harness sends it."""
+    rows = vector.expected
+    samples = rows[:, 0] if vector.levels is None else np.arange(len(rows))
+    output = Stage(wrapped(rows.ravel()), np.repeat(samples, rows.shape[1]))
+    return Expected({}, output, vector.columns)
+
+
+class _VectorRig(Rig):
+    def check_vector(self, vector: Vector) -> Result:
+        subject = _subject(vector)
+        result = Result(vector.signal.name, subject.name)
+        try:
+            tapped, untapped = self.devices(subject)
+            records = (untapped or tapped).run(subject.part, subject.steps(vector.signal))
+        except DoesNotFit as error:
+            return replace(result, outcome="not run", reason=str(error))
+        except Fault as error:
+            return replace(result, outcome="fault", reason=str(error))
+        first = compare_output(_expected(vector), protocol.values(records, protocol.Tag.OUTPUT))
+        if first is not None:
+            return replace(result, outcome="mismatch", divergence=first, reason=first.describe())
+        return replace(result, samples=vector.signal.length, values=vector.expected.size)
+
+
+def check_vectors(vectors: Sequence[Vector], place: Toolchain | Board) -> Verdict:
+    """Every vector must run and agree."""
+    rig = _VectorRig([_subject(vector) for vector in vectors], place)
+    results: list[Result] = []
+    errors = []
+    try:
+        for vector in vectors:
+            results.append(rig.check_vector(vector))
+    except DeviceError as error:
+        errors.append(str(error))
+    if isinstance(place, Board):
+        return Verdict("your device", None, results, errors)
+    compiler = None if place == Toolchain() else f"{place.compiler} {place.cflags}".strip()
+    return Verdict(place.target, compiler, results, errors)

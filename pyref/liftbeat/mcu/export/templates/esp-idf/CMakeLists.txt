@@ -1,0 +1,1 @@
+idf_component_register(SRCS "src/liftbeat.c" INCLUDE_DIRS "include")

@@ -1,0 +1,5 @@
+if(CONFIG_LIFTBEAT)
+  zephyr_include_directories(${ZEPHYR_CURRENT_MODULE_DIR}/include)
+  zephyr_library()
+  zephyr_library_sources(${ZEPHYR_CURRENT_MODULE_DIR}/src/liftbeat.c)
+endif()

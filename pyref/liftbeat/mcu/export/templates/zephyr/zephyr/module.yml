@@ -1,0 +1,4 @@
+name: liftbeat
+build:
+  cmake: zephyr
+  kconfig: zephyr/Kconfig
