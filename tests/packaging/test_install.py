@@ -60,6 +60,9 @@ def assert_commands_work(programs, folder):
         liftbeat("verify", "ecg.npy", "--fs", "250", "--method", "multiscale", "--target", target)
     assert json.loads(liftbeat("profile", "--target", "cortex-m0", "--json"))["flash_bytes"] > 0
 
+    liftbeat("export", "firmware", "--delineate")
+    run(needs.tool("gcc", "gcc"), "-std=c99", "-fsyntax-only", "firmware/liftbeat.c", cwd=folder)
+
 
 def assert_complete(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
