@@ -10,7 +10,6 @@ from liftbeat import synthetic
 from liftbeat.reference.fixed import INT16_MAX, INT16_MIN, Counts
 
 COUNTER_RANGE = 1 << 32
-_EXCERPT_SAMPLES = 131
 
 
 @dataclass(frozen=True)
@@ -31,9 +30,9 @@ class Case:
     def _with_runs(self, runs: Iterable[tuple[int, Counts]]) -> "Case":
         return replace(self, runs=tuple(runs), traces={})
 
-    def excerpts(self) -> "Case":
-        """The start of each run, which is enough for a filter on a slow target."""
-        runs = tuple((start, counts[:_EXCERPT_SAMPLES]) for start, counts in self.runs)
+    def excerpts(self, samples: int) -> "Case":
+        """The start of each run."""
+        runs = tuple((start, counts[:samples]) for start, counts in self.runs)
         return self._with_runs(runs)
 
     def in_blocks(self, size: int) -> "Case":

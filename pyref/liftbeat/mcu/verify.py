@@ -22,6 +22,8 @@ from liftbeat.reference.fixed import Counts, Ints
 _BLOCKS = (1, 2, 5, 16, 61, 250, 1021, 4096)
 # A serial link is slow, and a subject that works on a whole block answers all at once.
 _BOARD_MEMORY_BYTES = 8192
+# Of each built-in signal, for a filter on a slow target. Odd, so that a sample has no partner.
+_BRIEF_SAMPLES = 131
 
 Outcome = Literal["passed", "mismatch", "fault", "not run"]
 
@@ -79,7 +81,7 @@ class Rig:
 
     def check(self, case: Case) -> list[Result]:
         is_slow = isinstance(self.place, Board) or self.place.target == "avr"
-        brief = case.excerpts() if is_slow and case.is_built_in else case
+        brief = case.excerpts(_BRIEF_SAMPLES) if is_slow and case.is_built_in else case
         return [
             self.check_subject(subject, brief if subject.is_filter else case)
             for subject in self.subjects
