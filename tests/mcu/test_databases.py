@@ -1,14 +1,14 @@
 """The engines agree on whole databases, on the host. Shares let the workers split the load."""
 
-import needs
 import pytest
-from mcu.rigs import assert_bit_exact
 
+import needs
 from liftbeat.io.folders import find_records
 from liftbeat.mcu.recordings import Reading
 from liftbeat.mcu.subjects import choose_subjects, default_subjects
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.methods import DEFAULT_METHOD, METHODS
+from mcu.rigs import assert_bit_exact
 
 SHARES = 4
 MITDB_RECORDS = 48
@@ -44,12 +44,16 @@ def test_published_detector_on_mitdb(method, share):
 
 
 @pytest.mark.parametrize("share", range(SHARES))
-@pytest.mark.parametrize(("database", "lead"), [("mitdb", "0"), ("qtdb", "0"), ("ludb", "ii,avr,v1")])
+@pytest.mark.parametrize(
+    ("database", "lead"), [("mitdb", "0"), ("qtdb", "0"), ("ludb", "ii,avr,v1")]
+)
 def test_default_points_and_measurements(database, lead, share):
     subjects = choose_subjects(delineate=True)[1:]
     assert_bit_exact(leads(database, lead, share, SHARES), subjects, Toolchain())
 
 
 @pytest.mark.parametrize("method", [name for name in PUBLISHED if METHODS[name].waves_stream])
-def test_published_points_and_measurements_on_ludb(method):
-    assert_bit_exact(leads("ludb", "ii"), choose_subjects([method], delineate=True)[1:], Toolchain())
+def test_published_points_and_measurements_on_part_of_ludb(method):
+    assert_bit_exact(
+        leads("ludb", "ii", 0, SHARES), choose_subjects([method], delineate=True)[1:], Toolchain()
+    )

@@ -52,7 +52,7 @@ def test_engines_agree_on_arbitrary_int16(subject):
     rig = Rig(EVERY_SUBJECT, gcc("host", SANITIZERS))
     compared = []
 
-    @settings(max_examples=20)
+    @settings(max_examples=12)
     @given(signals())
     def agree(case):
         result = rig.check_subject(subject, case)

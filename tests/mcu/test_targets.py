@@ -4,15 +4,15 @@ import shlex
 from contextlib import closing
 from dataclasses import replace
 
-import needs
 import pytest
-from mcu.rigs import EVERY_SUBJECT, LARGE_AVR, assert_bit_exact, default_toolchain, excerpt, gcc
 
+import needs
 from liftbeat.mcu import cases
 from liftbeat.mcu.board import CommandBoard
 from liftbeat.mcu.subjects import choose_subjects
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.methods import DEFAULT_METHOD, METHODS
+from mcu.rigs import EVERY_SUBJECT, LARGE_AVR, assert_bit_exact, default_toolchain, excerpt, gcc
 
 UNICORN = ["cortex-m0", "cortex-m4", "rv32imc"]
 EVERY_METHOD_BUILDS = [*((target, "clang") for target in UNICORN), ("cortex-m0", "gcc")]
@@ -57,14 +57,14 @@ def test_default_detector_on_an_atmega328p(level):
 @pytest.mark.parametrize("method", METHODS)
 def test_each_method_where_int_has_16_bits(method):
     subjects = choose_subjects([method], delineate=METHODS[method].waves_stream is not None)
-    signals = [excerpt("mitdb", "208", 3), built_in("extremes")]
+    signals = [excerpt("mitdb", "208", 3), built_in("extremes").excerpts(1500)]
     if method == "db6-bands":
         # Its delineator fits in 16 KiB only at the lowest rates.
         signals = [replace(case.excerpts(500), fs=100) for case in signals]
-    else:
-        # Products of the rate are the ones that overflow.
-        signals = [signals[0], signals[1].excerpts(1500), built_in("2000 Hz").excerpts(4000)]
     assert_bit_exact(signals, subjects, gcc("avr", LARGE_AVR))
+    # Products of the rate overflow first. No published delineator fits at this one.
+    fitting = subjects if method == DEFAULT_METHOD else subjects[:1]
+    assert_bit_exact([built_in("2000 Hz").excerpts(4000)], fitting, gcc("avr", LARGE_AVR))
 
 
 def test_each_part_where_int_has_16_bits():
