@@ -70,22 +70,35 @@ lb_status lb_multiscale_waves_init(lb_multiscale_waves *s, uint16_t fs_hz) {
     return status;
 }
 
+/* -room of the sample's ticks belong to later cells. */
+static void waves_close_cell(lb_multiscale_waves *s, int32_t sample, int32_t area, int32_t room) {
+    s->area = -(sample * room);
+    s->room = room + WAVES_CELL_TICKS;
+    int32_t cell = area + sample * room;
+    LB_TAP(WAVES_STAGE_CELL, cell);
+    s->cells[s->head++] = cell;
+}
+
+/* Under 125 Hz a sample may complete two cells. */
+LB_OUTLINED static void waves_close_second_cell(lb_multiscale_waves *s, int32_t sample) {
+    waves_close_cell(s, sample, s->area, s->room);
+}
+
 bool lb_multiscale_waves_push(lb_multiscale_waves *s, int16_t sample, lb_waves *row) {
+    if (lb_multiscale_push(&s->detector, sample, &s->incoming)) {
+        waves_enqueue(s);
+    }
     s->now++;
     int32_t room = s->room - s->ticks;
     int32_t area = s->area + sample * s->ticks;
-    LB_ROLLED
-    for (; room <= 0; room += WAVES_CELL_TICKS) {
-        /* -room of this sample's ticks belong to later cells. */
-        int32_t cell = area + sample * room;
-        LB_TAP(WAVES_STAGE_CELL, cell);
-        s->cells[s->head++] = cell;
-        area -= cell;
+    if (room > 0) {
+        s->room = room;
+        s->area = area;
+        return false;
     }
-    s->room = room;
-    s->area = area;
-    if (lb_multiscale_push(&s->detector, sample, &s->incoming)) {
-        waves_enqueue(s);
+    waves_close_cell(s, sample, area, room);
+    if (s->room <= 0) {
+        waves_close_second_cell(s, sample);
     }
     if ((uint8_t)(s->head - s->own) < WAVES_DELAY_CELLS || s->queued == 0) {
         return false;

@@ -21,7 +21,7 @@
 void lb_wave_levels(lb_multiscale_waves *s);
 /* Fills `sums` for the box edges s->from to `to`, with the levels held flat beyond low and high. */
 void lb_wave_segment(lb_multiscale_waves *s, int32_t to, int32_t low, int32_t high);
-/* Runs the network of this stage, for which the caller has put its context from input[1] on.
+/* Runs the network of this stage, for which the caller has put its context first in `input`.
  * Leaves a score and three positions in `output`. */
 void lb_wave_probe(lb_multiscale_waves *s, unsigned stage, const lb_wave_place *at);
 

@@ -43,7 +43,8 @@ LB_OUTLINED static int32_t wave_side(const lb_multiscale_waves *s, int16_t *r_pe
     if (at[DIP] >= at[BOUND]) {
         at[DIP] = 0;
     }
-    bool has_wave = at[INNER] < at[PEAK] && at[PEAK] < at[OUTER] && at[OUTER] < edge;
+    int32_t margin = WAVE_EDGE_MARGIN * s->reciprocal >> (WAVE_RECIPROCAL_BITS - WAVE_CELL_BITS);
+    bool has_wave = at[INNER] < at[PEAK] && at[PEAK] < at[OUTER] && at[OUTER] + margin < edge;
     int32_t farthest = 0;
     LB_ROLLED
     for (int i = 0; i < (has_wave ? SIDE_POINTS : INNER); i++) {
@@ -67,7 +68,7 @@ void lb_wave_points(lb_multiscale_waves *s, lb_waves *row) {
     int32_t before = wave_far(r - s->before_r);
     s->before_r = r;
     s->since_start = (uint16_t)wave_far(s->since_start + (uint32_t)before);
-    s->rr = (uint16_t)lb_min(wave_cells(s, before), WAVE_LONGEST_RR);
+    s->rr = (uint8_t)lb_min(wave_cells(s, before), WAVE_LONGEST_RR);
     if (s->seen == 0) {
         before = WAVE_FAR_SAMPLES;
         s->rr = WAVE_USUAL_RR;
@@ -77,8 +78,9 @@ void lb_wave_points(lb_multiscale_waves *s, lb_waves *row) {
     s->last = (uint8_t)(s->head - s->own) - 1;
     lb_wave_levels(s);
 
-    int32_t after = wave_far(s->queued > 1 ? s->queue[1].sample - r : UINT32_MAX);
-    int32_t clear = lb_min(wave_cells(s, after), WAVE_CELLS_AFTER) - WAVE_NEXT_CLEARANCE;
+    int32_t after = wave_cells(s, wave_far(s->queued > 1 ? s->queue[1].sample - r : UINT32_MAX));
+    s->after = (uint8_t)(after < WAVE_CELLS_AFTER ? after : s->rr);
+    int32_t clear = lb_min(after, WAVE_CELLS_AFTER) - WAVE_NEXT_CLEARANCE;
     int32_t until_end = wave_far(s->now - 1 - r);
     s->wall = lb_min(clear, wave_cells(s, until_end));
     lb_wave_qrs(s, found);

@@ -6,6 +6,8 @@
 /* The 16-bit halves of a word. */
 #define WAVE_BOTH_HALVES UINT32_C(0x00010001)
 #define WAVE_LOW_BYTES UINT32_C(0x00FF00FF)
+/* Follows a layer's last input. It is the mask, which spares Cortex-M0 a register in the loop. */
+#define WAVE_END_MARK ((int32_t)WAVE_LOW_BYTES)
 #define WAVE_HALF_ZERO UINT32_C(0x8000)
 
 typedef struct {
@@ -25,7 +27,7 @@ static const uint8_t wave_reciprocals[] = WAVE_RECIPROCALS;
 static const uint16_t wave_words_at[] = WAVE_WORDS_AT;
 static const uint32_t wave_words[] = WAVE_WORDS;
 
-WAVE_REQUIRE(wave_inputs_fit, WAVE_COUNT(input) >= WAVE_MOST_INPUTS);
+WAVE_REQUIRE(wave_inputs_fit, WAVE_COUNT(input) > WAVE_MOST_INPUTS);
 WAVE_REQUIRE(wave_hidden_units_fit, WAVE_COUNT(hidden) > WAVE_MOST_HIDDEN);
 
 void lb_wave_levels(lb_multiscale_waves *s) {
@@ -53,9 +55,10 @@ LB_OUTLINED static void wave_add_levels(const lb_multiscale_waves *s, const int3
     do {
         uint32_t level = (uint32_t)(s->sign * *cell++ - s->floor);
         if (level > s->span) {
-            level = level > INT32_MAX ? 0 : s->span;
+            total += level > INT32_MAX ? 0 : s->span * s->gain >> WAVE_GAIN_BITS;
+        } else {
+            total += level * s->gain >> WAVE_GAIN_BITS;
         }
-        total += level * s->gain >> WAVE_GAIN_BITS;
         *++sum = (uint16_t)total;
     } while (sum != end);
 }
@@ -90,21 +93,26 @@ void lb_wave_segment(lb_multiscale_waves *s, int32_t to, int32_t low, int32_t hi
     wave_hold(sum, &s->sums[to - s->from]);
 }
 
-/* Haar details between the means of adjoining boxes, each under 2^19. Returns their variation. */
-LB_OUTLINED static int32_t wave_details(const uint16_t *edge, const wave_box *box, int32_t *detail,
-                                        const int32_t *end) {
-    int32_t variation = WAVE_QUIET_VARIATION;
-    int32_t before = (int32_t)(uint16_t)(edge[box->width] - edge[0]) * box->scale;
-    edge += box->width;
+/* 60 times the mean level of each box: under 2^19. */
+LB_OUTLINED static void wave_means(const uint16_t *edge, const wave_box *box, int32_t *mean,
+                                   const int32_t *end) {
+    unsigned start = *edge;
     LB_ROLLED
     do {
-        unsigned start = *edge;
-        edge += (++box)->width;
-        int32_t mean = (int32_t)(uint16_t)(*edge - start) * box->scale;
-        *detail++ = mean - before;
-        variation += lb_abs(mean - before);
-        before = mean;
-    } while (detail != end);
+        edge += box->width;
+        *mean++ = (int32_t)(uint16_t)(*edge - start) * box++->scale;
+        start = *edge;
+    } while (mean != end);
+}
+
+/* Turns the means into the Haar details between them. Returns their variation. */
+LB_OUTLINED static int32_t wave_details(int32_t *value, const int32_t *end) {
+    int32_t variation = WAVE_QUIET_VARIATION;
+    LB_ROLLED
+    do {
+        *value = value[1] - value[0];
+        variation += lb_abs(*value);
+    } while (++value != end);
     return variation;
 }
 
@@ -126,8 +134,9 @@ LB_OUTLINED static void wave_compand(int32_t *value, const int32_t *end, int32_t
 static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *network,
                            const lb_wave_place *at, int32_t *next) {
     int32_t *end = next + network->box_count - 1;
-    int32_t variation = wave_details(&s->sums[at->centre + network->first - s->from],
-                                     &wave_boxes[network->boxes_at], next, end);
+    wave_means(&s->sums[at->centre + network->first - s->from], &wave_boxes[network->boxes_at],
+               next, end + 1);
+    int32_t variation = wave_details(next, end);
     if (at->height != 0) {
         const int32_t *last = end + 3;
         end[0] = at->height;
@@ -135,7 +144,7 @@ static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *net
         end[2] = s->places[0].height;
         LB_ROLLED
         for (; end != last; end++) {
-            *end = lb_clamp(8 * *end, -variation, variation) * at->sign;
+            *end = lb_clamp(WAVE_HEIGHT_SCALE * *end, -variation, variation) * at->sign;
         }
     }
     unsigned octaves = 4; /* WAVE_QUIET_VARIATION has nine bits */
@@ -149,18 +158,22 @@ static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *net
     return end;
 }
 
-/* Four units at once. Each half of a word adds up one unit, from the value in sums[0], and ends as
- * its Q10 sum plus 2^15. A sum beyond 16 bits would wrap, which gives a wrong point but no harm. */
+/* Four units at once, for a bias and the inputs. Each half of a word adds up one unit, from the
+ * value in sums[0], and ends as its Q10 sum plus 2^15. A sum beyond 16 bits would wrap, which gives
+ * a wrong point but does no harm. */
 LB_OUTLINED static const uint32_t *wave_units(const uint32_t *word, const int32_t *input,
-                                              const int32_t *end, int32_t *sums) {
-    uint32_t first = (uint32_t)sums[0], second = first;
+                                              int32_t *sums) {
+    uint32_t second = 0, both = 0;
+    int32_t value = WAVE_BIAS_INPUT;
     LB_ROLLED
     do {
-        uint32_t value = (uint32_t)*input++;
-        uint32_t weights = *word++;
-        first += (weights & WAVE_LOW_BYTES) * value;
-        second += (weights >> 8 & WAVE_LOW_BYTES) * value;
-    } while (input != end);
+        second += (*word >> 8 & WAVE_LOW_BYTES) * (uint32_t)value;
+        both += *word++ * (uint32_t)value;
+        value = *input++;
+    } while (value != WAVE_END_MARK);
+    /* A word is its first pair plus 2^8 times its second, so the first pair needs no mask. */
+    uint32_t first = both - (second << 8) + (uint32_t)sums[0];
+    second += (uint32_t)sums[0];
     sums[0] = (uint16_t)first;
     sums[1] = (int32_t)(first >> 16);
     sums[2] = (uint16_t)second;
@@ -176,34 +189,34 @@ static int32_t wave_start(int32_t total) {
 
 void lb_wave_probe(lb_multiscale_waves *s, unsigned stage, const lb_wave_place *at) {
     const wave_network *network = &wave_networks[stage - WAVE_STAGE_QRS];
-    int32_t *end = &s->input[1 + network->context];
-    s->input[0] = WAVE_BIAS_INPUT;
+    int32_t *end = &s->input[network->context];
     *end++ = 2 * (at->centre - s->home);
     *end++ = 2 * lb_clamp(s->wall - at->centre, -24, 24);
     *end++ = 16 * at->sign;
     end = wave_shape(s, network, at, end);
 
-    int32_t total = 0;
+    int32_t total = WAVE_BIAS_INPUT; /* Every network has a multiple of four inputs. */
     LB_ROLLED
-    for (const int32_t *input = s->input; input != end; input++) {
-        total += *input;
+    for (const int32_t *input = s->input; input != end; input += 4) {
+        total += input[0] + input[1] + input[2] + input[3];
     }
     const int32_t start = wave_start(total);
     const uint32_t *word = &wave_words[wave_words_at[stage - WAVE_STAGE_QRS]];
-    const int32_t *hidden_end = &s->hidden[1 + network->hidden];
+    int32_t *hidden_end = &s->hidden[network->hidden];
+    *end = *hidden_end = WAVE_END_MARK;
     LB_ROLLED
-    for (int32_t *unit = &s->hidden[1]; unit != hidden_end; unit += WAVE_OUTPUTS) {
+    for (int32_t *unit = s->hidden; unit != hidden_end; unit += WAVE_OUTPUTS) {
         *unit = start;
-        word = wave_units(word, s->input, end, unit);
+        word = wave_units(word, s->input, unit);
     }
-    total = s->hidden[0] = WAVE_BIAS_INPUT;
+    total = WAVE_BIAS_INPUT;
     LB_ROLLED
-    for (int32_t *unit = &s->hidden[1]; unit != hidden_end; unit++) {
+    for (int32_t *unit = s->hidden; unit != hidden_end; unit++) {
         *unit = lb_max(*unit + INT16_MIN, 0) >> WAVE_ONE_BITS;
         total += *unit;
     }
     s->output[0] = wave_start(total);
-    wave_units(word, s->hidden, hidden_end, s->output);
+    wave_units(word, s->hidden, s->output);
     int32_t centre = 0; /* The score is no position. */
     LB_ROLLED
     for (int i = 0; i < WAVE_OUTPUTS; i++) {

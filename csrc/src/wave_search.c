@@ -77,12 +77,12 @@ void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
     s->from = WAVE_QRS_FROM;
     lb_wave_segment(s, WAVE_QRS_TO, WAVE_QRS_FROM, WAVE_QRS_TO);
     s->home = 0;
-    s->input[1] = wave_pace(s);
+    s->input[0] = wave_pace(s);
     WAVE_SPARE(s)->sign = 1;
     wave_look(s, WAVE_STAGE_QRS, 0);
     int32_t off = s->output[WAVE_OFF];
-    s->input[1] = wave_feature(s->output[WAVE_ON]);
-    s->input[2] = wave_feature(off);
+    s->input[0] = wave_feature(s->output[WAVE_ON]);
+    s->input[1] = wave_feature(off);
     wave_look(s, WAVE_STAGE_QRS_ON, s->output[WAVE_ON]);
     int32_t on = lb_clamp(s->output[WAVE_ON], WAVE_QRS_EARLIEST * WAVE_CELL, -WAVE_CELL);
     found[LB_QRS_ON] = (int16_t)on;
@@ -96,25 +96,27 @@ void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
     found[LB_S_PEAK] = wave_dip(at_r, base, 0, wave_nearest(off));
 }
 
-/* The filter at each place, or 0 outside low to high; within 2 x 9 x 7168 / 4 < 2^15. It borrows
- * `input`, as do the next two. */
+/* Within 2 x 9 x 7168 / 4 < 2^15. */
+LB_OUTLINED static int32_t wave_bump(const uint16_t *centre, unsigned lobe) {
+    const uint16_t *edge = centre - lobe / 2;
+    int32_t sides = wave_sum(edge - lobe, lobe) + wave_sum(edge + lobe, lobe);
+    return lb_floor_shift(2 * wave_sum(edge, lobe) - sides, 2);
+}
+
+/* The bump at each place, or 0 outside low to high. They stay in `input` for the next two calls. */
 LB_OUTLINED static void wave_filter(lb_multiscale_waves *s, const wave_grid *grid, int32_t low,
                                     int32_t high) {
-    const unsigned lobe = grid->lobe;
+    int32_t *bump = s->input;
     int32_t centre = grid->first;
-    const uint16_t *edge = &s->sums[centre - s->from] - 3 * lobe / 2;
+    high = lb_min(high, centre + (WAVE_PLACES - 1) * grid->step);
     LB_ROLLED
-    for (int32_t *bump = s->input; bump != &s->input[WAVE_PLACES]; bump++) {
-        int32_t sum = 0;
-        if (centre >= low && centre <= high) {
-            sum = 2 * wave_sum(edge + lobe, lobe) - wave_sum(edge, lobe);
-            sum -= wave_sum(edge + 2 * lobe, lobe);
-        }
-        *bump = lb_floor_shift(sum, 2);
-        centre += grid->step;
-        edge += grid->step;
+    for (; centre <= high; centre += grid->step) {
+        *bump++ = centre < low ? 0 : wave_bump(&s->sums[centre - s->from], grid->lobe);
     }
-    s->input[WAVE_PLACES] = 0;
+    LB_ROLLED
+    while (bump <= &s->input[WAVE_PLACES]) {
+        *bump++ = 0;
+    }
 }
 
 /* The highest peaks become the candidates. Of equal ones the earlier stays ahead. */
@@ -145,7 +147,8 @@ LB_OUTLINED static void wave_rank(lb_multiscale_waves *s, const wave_grid *grid)
     }
 }
 
-/* Moves the running mean of the bumps on. Returns how far they were from it, Q5. */
+/* Moves the running mean of the bumps on. Returns how far they were from it, Q5, and leaves the
+ * sum of their sizes in `output`. */
 LB_OUTLINED static int32_t wave_novelty(lb_multiscale_waves *s, int16_t *usual) {
     const unsigned bits = wave_follow_bits(s, 1);
     uint32_t distance = 0, total = 1;
@@ -155,11 +158,12 @@ LB_OUTLINED static int32_t wave_novelty(lb_multiscale_waves *s, int16_t *usual) 
         total += (uint32_t)lb_abs(*bump);
         *usual = (int16_t)wave_follow(*usual, *bump, bits);
     }
+    s->output[0] = (int32_t)total;
     return lb_min((int32_t)(32 * distance / total), 64);
 }
 
 /* Leaves the outputs of the candidate with the best score in `rough`, and its sign in the spare. */
-LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage) {
+LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage, int32_t sure) {
     const lb_wave_place *at = s->places;
     s->rough[WAVE_SCORE] = INT16_MIN;
     LB_ROLLED
@@ -171,7 +175,8 @@ LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage) {
             }
             WAVE_SPARE(s)->sign = at->sign;
         }
-    } while (++at != WAVE_SPARE(s) && (int32_t)at->height * WAVE_WEAKEST > s->places[0].height);
+    } while (s->output[WAVE_SCORE] < sure && ++at != WAVE_SPARE(s) &&
+             (int32_t)at->height * WAVE_WEAKEST > s->places[0].height);
 }
 
 /* An output is under 2^10 and a centre under 2^11, so each position fits. */
@@ -190,25 +195,26 @@ void lb_wave_t_wave(lb_multiscale_waves *s, int16_t *found) {
     lb_wave_segment(s, WAVE_T_TO, start, lb_max(s->wall, start));
     wave_filter(s, &grid, start + WAVE_PEAK_CLEARANCE - 1, s->wall - WAVE_PEAK_CLEARANCE);
     wave_rank(s, &grid);
-    s->input[3] = wave_novelty(s, &s->usual[grid.usual_at]);
-    if (s->places[0].height == 0) {
+    s->input[2] = wave_novelty(s, &s->usual[grid.usual_at]);
+    if (s->places[0].height < WAVE_LEAST_T_BUMP) {
         return;
     }
     s->home = WAVE_T_HOME;
-    s->input[1] = wave_pace(s);
-    s->input[2] = 4 * start - 32;
-    wave_choose(s, WAVE_STAGE_T_WAVE);
-    s->input[3] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_PEAK]);
+    s->input[0] = wave_pace(s);
+    s->input[1] = 4 * start - 32;
+    wave_choose(s, WAVE_STAGE_T_WAVE, WAVE_SURE_T);
+    s->input[2] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_PEAK]);
     wave_look(s, WAVE_STAGE_T_OFF, s->rough[WAVE_OFF]);
     int32_t off = s->output[WAVE_OFF];
-    s->input[4] = wave_feature(s->rough[WAVE_PEAK] - s->rough[WAVE_ON]);
-    s->input[5] = wave_feature(s->rough[WAVE_SCORE]);
+    s->input[3] = wave_feature(s->rough[WAVE_PEAK] - s->rough[WAVE_ON]);
+    s->input[4] = wave_feature(s->rough[WAVE_SCORE]);
     wave_look(s, WAVE_STAGE_T_PEAK, s->rough[WAVE_PEAK]);
     s->output[WAVE_OFF] = off;
     wave_if_present(s, &found[LB_T_ON]);
 }
 
-void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
+/* Finds the candidates and writes their context. Returns false if the stretch is flat. */
+LB_OUTLINED static bool wave_p_candidates(lb_multiscale_waves *s, const int16_t *found) {
     static const wave_grid grid = {WAVE_P_FIRST, WAVE_P_STEP, WAVE_P_LOBE, WAVE_PLACES};
     int32_t stop = wave_nearest(found[LB_QRS_ON]) - 1;
     int32_t start = lb_clamp(WAVE_BEFORE_CLEARANCE - (int32_t)s->rr, -WAVE_CELLS_BEFORE, stop);
@@ -217,25 +223,32 @@ void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
     wave_filter(s, &grid, lb_max(start, s->wall - WAVE_P_OVERLAP), stop + 1 - WAVE_PEAK_CLEARANCE);
     wave_rank(s, &grid);
     int32_t novelty = wave_novelty(s, &s->usual[grid.usual_at]);
+    /* Fibrillation shows in the beats before this one: uneven RR, and bumps that do not repeat. */
     int32_t change = s->seen >= 2 ? lb_clamp((int32_t)s->rr - s->before_rr, -24, 24) : 0;
     s->before_rr = s->rr;
     s->uneven = (uint16_t)wave_follow(s->uneven, 16 * lb_abs(change), wave_follow_bits(s, 3));
     s->restless = (uint16_t)wave_follow(s->restless, 4 * novelty, wave_follow_bits(s, 2));
-    if (s->places[0].height == 0) {
+    s->home = WAVE_P_HOME;
+    s->input[0] = 4 * stop + 32;
+    s->input[2] = wave_pace(s);
+    s->input[3] = s->restless >> 2;
+    s->input[4] = 2 * change;
+    s->input[5] = s->uneven >> 2;
+    s->input[6] = novelty;
+    s->input[7] = 16 * (WAVE_SETTLED_BEATS - s->seen);
+    s->input[1] = wave_feature(found[LB_QRS_OFF] - found[LB_QRS_ON]) - 48;
+    s->input[8] = (int32_t)(8 * (uint32_t)s->output[0] / ((uint32_t)s->places[0].height + 1)) - 48;
+    s->input[9] = 4 * lb_min(lb_abs((int32_t)s->after - s->rr), 16);
+    return s->places[0].height >= WAVE_LEAST_P_BUMP;
+}
+
+void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
+    if (!wave_p_candidates(s, found)) {
         return;
     }
-    s->home = WAVE_P_HOME;
-    s->input[1] = 4 * stop + 32;
-    s->input[3] = wave_pace(s);
-    s->input[4] = s->restless >> 2;
-    s->input[5] = 2 * change;
-    s->input[6] = s->uneven >> 2;
-    s->input[7] = novelty;
-    s->input[8] = 16 * (WAVE_SETTLED_BEATS - s->seen);
-    s->input[2] = wave_feature(found[LB_QRS_OFF] - found[LB_QRS_ON]) - 48;
-    wave_choose(s, WAVE_STAGE_P_WAVE);
-    s->input[5] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_ON]) - 48;
-    s->input[6] = wave_feature(s->rough[WAVE_SCORE]);
+    wave_choose(s, WAVE_STAGE_P_WAVE, WAVE_SURE_P);
+    s->input[4] = wave_feature(s->rough[WAVE_OFF] - s->rough[WAVE_ON]) - 48;
+    s->input[5] = wave_feature(s->rough[WAVE_SCORE]);
     wave_look(s, WAVE_STAGE_P_POINTS, s->rough[WAVE_PEAK]);
     wave_if_present(s, &found[LB_P_ON]);
 }

@@ -12,17 +12,16 @@ from liftbeat.counts import Converted, to_counts
 from liftbeat.engines import engine_module
 from liftbeat.errors import LiftbeatError
 from liftbeat.io.recording import Recording
-from liftbeat.reference.fixed import INT16_MAX, Counts
+from liftbeat.reference.fixed import INT16_MAX, Counts, Ints
 from liftbeat.reference.measure import (
     CYCLES,
     HEIGHTS,
     INTERVALS,
     MAX_INTERVAL_S,
-    MEASURED_DTYPE,
     SPANS,
     UNMEASURED,
 )
-from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows, shifted
+from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows
 
 FIELDS = (
     *(f"{name}_ms" for name in INTERVALS),
@@ -54,14 +53,18 @@ def measure(
     module = engine_module(engine, "measure")
     counts = _calibrated(signal, fs, counts_per_mv)
     given = _checked(waves, counts.channel.length, counts.step)
-    rows = counts.from_input(given)
-    measured = np.full(len(rows), UNMEASURED, MEASURED_DTYPE)
-    for start, samples, first, fresh, stop in _portions(counts, rows):
-        part = _inside(rows[first:stop], start, len(samples))
+    result = np.full(len(given["sample"]), np.nan, MEASUREMENTS_DTYPE)
+    for start, samples, first, fresh, stop in _portions(counts, given["sample"] // counts.step):
+        part = np.zeros(stop - first, WAVES_DTYPE)
+        for name, column in given.items():
+            at = column[first:stop].astype(np.int64) // counts.step - start
+            # A point outside the samples lies beyond a gap.
+            part[name] = np.where((at >= 0) & (at < len(samples)), at, ABSENT)
         found = module.run(samples, counts.fs, part)
-        measured[fresh:stop] = (found if engine == "c" else found.rows)[fresh - first :]
-    _break_at_gaps(measured, given, counts.gaps)
-    return _in_units(measured, counts)
+        rows = found if engine == "c" else found.rows
+        _in_units(rows[fresh - first :], counts, result[fresh:stop])
+    _break_at_gaps(result, given, counts.gaps)
+    return result
 
 
 def _calibrated(
@@ -81,16 +84,16 @@ def _calibrated(
     return counts
 
 
-def _checked(waves: Rows, length: int, step: int) -> Rows:
+def _checked(waves: Rows, length: int, step: int) -> dict[str, Ints]:
+    """The positions by name, with the beat's own as "sample"."""
     fields = getattr(getattr(waves, "dtype", None), "fields", None) or {}
     if any(point not in fields or fields[point][0].kind != "i" for point in POINTS):
         raise LiftbeatError("waves must have the eleven integer fields that delineate() returns")
     waves = waves.reshape(-1)
-    rows = np.zeros(len(waves), WAVES_DTYPE)
-    rows["sample"] = beats = waves["sample" if "sample" in fields else "r_peak"]
+    beats = waves["sample" if "sample" in fields else "r_peak"].astype(np.int64)
     faults = {"has no R peak": beats < 0, "is out of order": np.diff(beats, prepend=0) < 0}
     for point in POINTS:
-        rows[point] = at = waves[point]
+        at = waves[point]
         faults[f"has {point} outside the signal"] = (at < ABSENT) | (at >= length)
         far = np.abs(at // step - beats // step) > INT16_MAX
         faults[f"has {point} too far from its R peak"] = far & (at != ABSENT)
@@ -99,15 +102,14 @@ def _checked(waves: Rows, length: int, step: int) -> Rows:
             raise LiftbeatError(
                 f"row {where.argmax()} of waves {fault}; pass what delineate() gave for this signal"
             )
-    return rows
+    return {"sample": beats} | {point: waves[point] for point in POINTS}
 
 
-def _portions(counts: Converted, rows: Rows) -> Iterator[tuple[int, Counts, int, int, int]]:
+def _portions(counts: Converted, beats: Ints) -> Iterator[tuple[int, Counts, int, int, int]]:
     """Stretches of bounded size: a start, its samples, and the rows first <= fresh < stop.
 
     The rows from `fresh` on are new. The one before them, if any, is there for its intervals.
     """
-    beats = rows["sample"].copy()
     held: Counts = np.empty(0, np.int16)
     start = first = fresh = 0
     for at, block in counts.blocks():
@@ -129,31 +131,24 @@ def _portions(counts: Converted, rows: Rows) -> Iterator[tuple[int, Counts, int,
     yield start, held, first, fresh, int(np.searchsorted(beats, start + len(held)))
 
 
-def _inside(rows: Rows, start: int, length: int) -> Rows:
-    """The rows counted from `start`, without the points that lie beyond a gap."""
-    moved = shifted(rows, -start)
-    for point in POINTS:
-        moved[point][(moved[point] < 0) | (moved[point] >= length)] = ABSENT
-    return moved
-
-
-def _break_at_gaps(measured: Rows, rows: Rows, gaps: list[Span]) -> None:
+def _break_at_gaps(result: Rows, given: dict[str, Ints], gaps: list[Span]) -> None:
     """The engines never see a dropout that was short enough to bridge."""
-    if not gaps or not len(rows):
+    if not gaps:
         return
     edges = np.ravel(gaps)
-    stretch = {at: np.searchsorted(edges, rows[at], "right") for at in ("sample", *POINTS)}
-    crossed = {name: np.diff(stretch[at], prepend=0) != 0 for name, at in CYCLES.items()}
-    crossed |= {name: stretch[start] != stretch[end] for name, (start, end) in SPANS.items()}
+
+    def stretch(point: str) -> Ints:
+        return np.searchsorted(edges, given[point], "right")
+
+    crossed = {name: np.diff(stretch(at), prepend=0) != 0 for name, at in CYCLES.items()}
+    crossed |= {name: stretch(start) != stretch(end) for name, (start, end) in SPANS.items()}
     crossed |= dict.fromkeys(_QTC_EXPONENTS, crossed["rr"] | crossed["qt"])
     for name, where in crossed.items():
-        measured[f"{name}_us"][where] = UNMEASURED
-    measured["heart_rate_mbpm"][crossed["rr"]] = UNMEASURED
+        result[f"{name}_ms"][where] = np.nan
+    result["heart_rate_bpm"][crossed["rr"]] = np.nan
 
 
-def _in_units(measured: Rows, counts: Converted) -> Rows:
-    result = np.empty(len(measured), MEASUREMENTS_DTYPE)
-
+def _in_units(measured: Rows, counts: Converted, result: Rows) -> None:
     def convert(field: str, quantity: str, factor: float) -> None:
         values = measured[quantity]
         result[field] = np.where(values == UNMEASURED, np.nan, values * factor)
@@ -170,4 +165,3 @@ def _in_units(measured: Rows, counts: Converted) -> Rows:
         convert(f"{name}_mv", f"{name}_counts", 1 / (counts.counts_per_mv or np.nan))
         convert(f"{name}_counts", f"{name}_counts", stored)
     convert("t_polarity", "t_polarity", 1)
-    return result

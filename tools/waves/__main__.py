@@ -2,7 +2,6 @@
 
 import sys
 import textwrap
-from itertools import chain
 from pathlib import Path
 
 from liftbeat.reference import wave_search
@@ -24,7 +23,7 @@ def source(weights: Weights) -> str:
     inputs = []
     for network in wave_search.NETWORKS:
         packed = bytes(weights[network.name])
-        inputs.append((len(packed) - OUTPUTS * (network.hidden + 1)) // network.hidden)
+        inputs.append((len(packed) - OUTPUTS * (network.hidden + 1)) // network.hidden - 1)
         lines.append(f'    "{network.name}": bytes.fromhex(')
         lines += [f'        "{part}"' for part in textwrap.wrap(packed.hex(), 88)]
         lines.append("    ),")
@@ -46,10 +45,9 @@ def source(weights: Weights) -> str:
 
 
 def main() -> None:
-    recorded = corpus.recorded(SEED)
-    labelled = label(chain(recorded, corpus.derived(recorded, SEED)))
+    labelled = label(corpus.recorded(SEED))
     print(f"fitting on {len(labelled.truth)} beats", file=sys.stderr)
-    TARGET.write_text(source(fit(labelled, set(), SEED)))
+    TARGET.write_text(source(fit(labelled, set())))
 
 
 if __name__ == "__main__":

@@ -27,13 +27,13 @@ P_ON, P_PEAK, R_PEAK, T_PEAK, T_OFF = map(
 # The weight of one beat, and the number of roughened copies. qtdb was annotated on both leads at
 # once, so many of its marks cannot be seen on the second.
 _USE = {
-    "ludb ii": (1.0, 6),
+    "ludb ii": (1.6, 6),
     "ludb": (0.5, 2),
-    "qtdb": (0.6, 6),
+    "qtdb": (0.6, 4),
     "qtdb second lead": (0.15, 1),
     "mitdb": (0.4, 1),
 }
-_SYNTHETIC_WEIGHT = 0.1
+_SYNTHETIC_WEIGHT = 0.2
 _SYNTHETIC_COUNT = 700
 _MARGIN_S = 10
 _EXCERPTS, _EXCERPT_S = 6, 20
@@ -104,7 +104,7 @@ def _mitdb(rng: np.random.Generator) -> Iterator[Example]:
         for sample, label, note in zip(notes.sample, notes.symbol, notes.aux_note, strict=True):
             rhythm = note.strip("(\0") if note.startswith("(") else rhythm
             if label in BEAT_LABELS:
-                absent = label in "VE" or rhythm == "AFIB"
+                absent = label in "VE" or rhythm in ("AFIB", "AFL")
                 sinus = label in "NLR" and rhythm in ("N", "B", "T", "SBR")
                 rows.append((sample, 0 if absent else 1 if sinus else np.nan))
         truth = np.full((len(rows), HAS_T + 1), np.nan)
@@ -130,6 +130,20 @@ def _cut(example: Example, first: int, stop: int) -> Example:
     return replace(example, counts=counts, truth=truth, marks=None)
 
 
+def _flutter(rng: np.random.Generator, length: int, fs: float, beats: Floats) -> Floats:
+    """Atrial waves of height 1 at 4 to 7 Hz: wandering, or a whole number to each beat."""
+    hz = rng.uniform(4, 7)
+    if rng.random() < 0.5 and len(beats) > 1:
+        places = np.r_[beats[0] - 2 * fs, beats, beats[-1] + 2 * fs]
+        counted = np.cumsum(np.rint(np.diff(places, prepend=0) * hz / fs))
+        cycles = np.interp(np.arange(length), places, counted)
+    else:
+        cycles = np.cumsum(hz / fs + rng.normal(0, rng.uniform(0, 0.6), length) / np.sqrt(fs))
+    turn = 2 * np.pi * (cycles + rng.random())
+    waves: Floats = np.sin(turn) + rng.uniform(0, 0.4) * np.sin(2 * turn + rng.uniform(0, 7))
+    return waves
+
+
 def _roughened(rng: np.random.Generator, example: Example) -> Example:
     """Another start and end, speed, sample rate and gain, with noise, wander and mains."""
     beats = example.truth[:, R_PEAK]
@@ -148,6 +162,8 @@ def _roughened(rng: np.random.Generator, example: Example) -> Example:
     seconds = np.arange(len(signal)) / fs
     noise = lfilter([1], [1, -rng.uniform(0, 0.9)], rng.normal(size=len(signal)))
     signal += rng.exponential(0.005) * noise / noise.std()
+    if (truth[:, HAS_P] == 0).mean() > 0.8 and rng.random() < 0.4:
+        signal += rng.uniform(0.01, 0.1) * _flutter(rng, len(signal), fs, truth[:, R_PEAK])
     mains = rng.exponential(0.02) * (rng.random() < 0.2 and fs > 150)
     wander = rng.exponential(0.05)
     for height, hz in [(wander, rng.uniform(0.1, 0.6)), (mains, rng.choice([50, 60]))]:
@@ -163,7 +179,7 @@ def _synthetic(rng: np.random.Generator) -> Example:
     shape = shapes[rng.integers(len(shapes))]
     shape = replace(
         shape,
-        p_mv=shape.p_mv * rng.uniform(0.5, 1.7) * rng.choice([1, 1, 1, 1, -1, -1, 0]),
+        p_mv=shape.p_mv * rng.uniform(0.5, 1.7) * rng.choice([1, 1, 1, 1, -1, -1, 0, 0]),
         q_mv=shape.q_mv * rng.uniform(0, 2),
         s_mv=shape.s_mv * rng.uniform(0, 3),
         t_mv=shape.t_mv * rng.uniform(0.4, 2.5) * rng.choice([1] * 6 + [-1] * 3 + [0]),
@@ -191,7 +207,12 @@ def _synthetic(rng: np.random.Generator) -> Example:
         wander_mv=rng.exponential(0.1),
         gain=rng.choice([200, 1000]),
     )
-    return Example("synthetic", None, ecg.counts, fs, _truth(ecg.waves, fs), _SYNTHETIC_WEIGHT)
+    counts, truth = ecg.counts, _truth(ecg.waves, fs)
+    if not shape.p_mv and shape.t_mv and rng.random() < 0.7:
+        waves = rng.uniform(0.03, 0.15) * _flutter(rng, len(counts), fs, truth[:, R_PEAK])
+        counts = counts + np.rint(ecg.gain * waves).astype(np.int16)
+    rare = shape.p_biphasic or shape.t_biphasic or not shape.t_mv
+    return Example("synthetic", None, counts, fs, truth, _SYNTHETIC_WEIGHT * (4 if rare else 1))
 
 
 def recorded(seed: int) -> list[Example]:

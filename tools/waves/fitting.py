@@ -1,7 +1,8 @@
 """Fit the networks in the order of their use, each on what the earlier ones really find."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +23,8 @@ from liftbeat.reference.wave_probe import (
 )
 from liftbeat.score.matching import match
 from liftbeat.score.waves import WaveScore, score_waves
-from tools.waves.corpus import HAS_P, HAS_T, R_PEAK, Example, Floats, Record
+from tools.subjects import folds
+from tools.waves.corpus import HAS_P, HAS_T, R_PEAK, Example, Floats, Record, derived
 from tools.waves.training import Lesson, train
 
 Weights = Mapping[str, Sequence[int]]
@@ -51,9 +53,9 @@ _TASKS = {
     wave_search.QRS_OFF: _Task((None, None, "qrs_off"), 8),
     wave_search.T_WAVE: _Task(_T, 7, HAS_T),
     wave_search.T_OFF: _Task((None, None, "t_off"), 14),
-    wave_search.T_PEAK: _Task(("t_on", "t_peak", None), 10, HAS_T, leniency=1.5),
+    wave_search.T_PEAK: _Task(("t_on", "t_peak", None), 10, HAS_T, leniency=1.0),
     wave_search.P_WAVE: _Task(_P, 4, HAS_P),
-    wave_search.P_POINTS: _Task(_P, 8, HAS_P, leniency=0.3),
+    wave_search.P_POINTS: _Task(_P, 8, HAS_P),
 }
 
 
@@ -68,9 +70,10 @@ class Labelled:
     records: list[Record | None]
 
 
-def label(examples: Iterable[Example]) -> Labelled:
+def label(recorded: list[Example]) -> Labelled:
+    """The recorded examples, and all that are derived from them."""
     parts, truths, weights, altered, records = [], [], [], [], []
-    for example in examples:
+    for example in chain(recorded, derived(recorded, SEED)):
         beats = stream.run("multiscale", example.counts, example.fs)
         marked = np.rint(example.truth[:, R_PEAK]).astype(np.int64)
         known, found = match(marked, beats["sample"], round(MATCH_S * example.fs))
@@ -117,8 +120,8 @@ def _lesson(
     return Lesson(inputs, positions, used, right, weights, task.leniency)
 
 
-def fit(labelled: Labelled, held_out: set[Record], seed: int) -> Weights:
-    rng = np.random.default_rng(seed)
+def fit(labelled: Labelled, held_out: set[Record]) -> Weights:
+    rng = np.random.default_rng(SEED)
     weights = labelled.weights * [record not in held_out for record in labelled.records]
     fitted = {}
 
@@ -141,3 +144,15 @@ def score(example: Example, weights: Weights) -> WaveScore:
     beats = stream.run("multiscale", example.counts, example.fs)
     rows = multiscale_waves.delineate(example.counts, example.fs, beats, weights).rows
     return score_waves(example.marks, rows, example.fs)
+
+
+def cross_validate(recorded: list[Example], count: int) -> list[tuple[Example, WaveScore]]:
+    """Each annotated lead, scored with networks that were fitted without its subject."""
+    labelled = label(recorded)
+    fold_of = folds({example.record for example in recorded if example.record}, count)
+    scores = []
+    for fold in range(count):
+        held_out = {record for record in fold_of if fold_of[record] == fold}
+        weights = fit(labelled, held_out)
+        scores += [(e, score(e, weights)) for e in recorded if e.marks and e.record in held_out]
+    return scores

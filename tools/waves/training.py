@@ -19,11 +19,12 @@ from liftbeat.reference.wave_probe import (
 
 Singles = NDArray[np.float32]
 
-STEPS = 8000
+STEPS = 6000
 BATCH = 256
 RATE = 0.01
 DECAY = 0.02
-SCORE_WEIGHT = 1.5
+SCORE_WEIGHT = 1.2
+ALONE_WEIGHT = 0.4
 # The last part of the steps sees the weights as they will be rounded.
 ROUNDED_PART = 0.3
 ONE = 1 << ONE_BITS
@@ -76,14 +77,17 @@ class _Model:
 
 
 def _score_gradient(scores: Singles, used: Mask, right: Mask) -> Singles:
-    """Of minus the log of the chance of any right choice."""
+    """Of the log loss of the choice, and of each candidate alone, so that a score can be sure."""
     logits = np.zeros(right.shape, np.float32)
     logits[:, :-1] = np.where(used, scores, -60)
     odds = np.exp(logits - logits.max(axis=1, keepdims=True)) + 1e-20
     wanted = odds * right
     gradient: Singles = odds / odds.sum(axis=1, keepdims=True) * right.any(axis=1, keepdims=True)
     gradient -= wanted / (wanted.sum(axis=1, keepdims=True) + 1e-30)
-    return gradient[:, :-1] * used
+    alone = 1 / (1 + np.exp(-logits[:, :-1])) - right[:, :-1]
+    alone *= right.sum(axis=1, keepdims=True) == 1
+    both: Singles = (gradient[:, :-1] + ALONE_WEIGHT * alone) * used
+    return both
 
 
 def train(network: Network, lesson: Lesson, rng: np.random.Generator) -> list[int]:

@@ -28,16 +28,16 @@ typedef struct {
 /* Private, but for `detector`, which may be passed to lb_multiscale_quality. Small fields come
  * first, where Cortex-M0 reaches them in one instruction. */
 typedef struct {
-    uint8_t head;              /* where the next cell goes */
-    uint8_t own;               /* the cell of queue[0] */
-    uint8_t queued;            /* beats in the queue */
-    uint8_t seen;              /* rows written in this run, up to a limit */
-    uint16_t rr, before_rr;    /* cells */
-    uint16_t uneven, restless; /* running means, for fibrillation */
-    uint16_t reciprocal;       /* of ticks, Q19 */
-    uint16_t since_start;      /* samples from the start of the run to before_r, up to a limit */
-    uint16_t before_reach;     /* samples from before_r to the last point of that row */
-    uint16_t phase;            /* ticks from the start of its cell to the middle of the R sample */
+    uint8_t head;                 /* where the next cell goes */
+    uint8_t own;                  /* the cell of queue[0] */
+    uint8_t queued;               /* beats in the queue */
+    uint8_t seen;                 /* rows written in this run, up to a limit */
+    uint8_t rr, before_rr, after; /* cells between beats */
+    uint16_t uneven, restless;    /* running means, for fibrillation */
+    uint16_t reciprocal;          /* of ticks, Q19 */
+    uint16_t since_start;         /* samples from the start of the run to before_r, up to a limit */
+    uint16_t before_reach;        /* samples from before_r to the last point of that row */
+    uint16_t phase; /* ticks from the start of its cell to the middle of the R sample */
     lb_beat incoming;
     int32_t ticks;  /* in one sample: 64 to 1280 */
     int32_t room;   /* ticks left in the open cell */
@@ -45,15 +45,15 @@ typedef struct {
     uint32_t now;   /* the number of the next sample; wraps, as do the next two */
     uint32_t start; /* of the run */
     uint32_t before_r;
-    int32_t sign, floor; /* with span and gain: from a cell to a level */
-    uint32_t span, gain;
     int32_t first, last; /* the cells that exist */
     int32_t from;        /* the position of sums[0] */
     int32_t home, wall;  /* where the wave in view is expected, and what it should not pass */
     int32_t output[4];
+    int32_t input[29];
+    int32_t sign, floor; /* with span and gain: from a cell to a level */
+    uint32_t span, gain;
     int32_t rough[4];
     lb_multiscale detector;
-    int32_t input[29];
     int32_t hidden[17];
     lb_wave_place places[4];
     lb_beat queue[10];

@@ -16,7 +16,7 @@ from liftbeat.reference.wave_probe import (
     evaluate,
     ticks_per_sample,
 )
-from liftbeat.reference.wave_search import NOWHERE
+from liftbeat.reference.wave_search import NOWHERE, examined
 from liftbeat.reference.wave_weights import WEIGHTS
 
 # The core delineates a beat this many cells after its R. By then the detector has reported every
@@ -40,6 +40,7 @@ def delineate(
 
     def networks(network: Network, inputs: Ints, _centres: Ints, used: Mask) -> Ints:
         outputs = evaluate(network, weights[network.name], inputs)
+        used = examined(network, outputs, used)
         samples = np.repeat(beats["sample"], used.sum(axis=1) * outputs.shape[-1])
         stages[f"wave_search.{network.name}"] = Stage(outputs[used].ravel(), samples)
         return outputs

@@ -19,12 +19,14 @@ from liftbeat.reference.wave_search import LONGEST_RR, NOWHERE, SETTLED_BEATS, U
 
 # A beat's points end this many cells before the next R.
 NEXT_CLEARANCE = 7
+# A wave that seems to end this many cells from an end of the run has been cut off by it.
+EDGE_MARGIN = 2
 # At every rate, more samples than LONGEST_RR and CELLS_AFTER together.
 FAR_SAMPLES = 8192
 RECIPROCAL_BITS = 19
 
 C_PREFIX = "WAVE"
-C_CONSTANTS = ("NEXT_CLEARANCE", "FAR_SAMPLES", "RECIPROCAL_BITS")
+C_CONSTANTS = ("NEXT_CLEARANCE", "EDGE_MARGIN", "FAR_SAMPLES", "RECIPROCAL_BITS")
 STAGES = ("points",)
 FIRST_STAGE_ID = 64
 
@@ -66,10 +68,14 @@ def _cells(around: Surroundings, samples: Ints) -> Ints:
     return samples * around.ticks >> CELL_BITS
 
 
+def _reciprocal(around: Surroundings) -> Ints:
+    return (1 << RECIPROCAL_BITS) // around.ticks
+
+
 def _samples(around: Surroundings, position: Ints) -> Ints:
     """From a position among the cells to samples from R."""
     ticks = (position << (CELL_BITS - POSITION_BITS)) + (1 << (CELL_BITS - 1)) - around.phase
-    return round_shift(ticks * ((1 << RECIPROCAL_BITS) // around.ticks), RECIPROCAL_BITS)
+    return round_shift(ticks * _reciprocal(around), RECIPROCAL_BITS)
 
 
 def _side(around: Surroundings, sign: int, found: Sequence[Ints], limit: Ints, edge: Ints) -> Ints:
@@ -81,8 +87,9 @@ def _side(around: Surroundings, sign: int, found: Sequence[Ints], limit: Ints, e
     bound = np.minimum(np.maximum(bound, 1), limit)
     inner = np.maximum(np.minimum(inner, peak - 1), bound + 1)
     outer = np.minimum(np.maximum(outer, peak + 1), limit)
+    margin = EDGE_MARGIN * _reciprocal(around) >> (RECIPROCAL_BITS - CELL_BITS)
     has_dip = (found[0] != NOWHERE) & (dip > 0) & (dip < bound) & (dip <= edge)
-    has_wave = (found[3] != NOWHERE) & (inner < peak) & (peak < outer) & (outer < edge)
+    has_wave = (found[3] != NOWHERE) & (inner < peak) & (peak < outer) & (outer + margin < edge)
     present = [has_dip, bound <= edge, has_wave, has_wave, has_wave]
     return np.where(present, sign * np.array([dip, bound, inner, peak, outer]), NOWHERE)
 
@@ -93,7 +100,8 @@ def points(around: Surroundings, networks: Evaluate) -> Ints:
     clear = np.minimum(after, CELLS_AFTER) - NEXT_CLEARANCE
     rr = np.where(around.seen, np.minimum(_cells(around, around.before), LONGEST_RR), USUAL_RR)
     end = np.minimum(clear, _cells(around, around.until_end))
-    beats = wave_search.Beats(around.level, end, rr, around.seen)
+    after = np.where(after < CELLS_AFTER, after, rr)
+    beats = wave_search.Beats(around.level, end, rr, after, around.seen)
 
     on, q, s, off = wave_search.qrs(beats, networks)
     t_wave = wave_search.t_wave(beats, off, networks)

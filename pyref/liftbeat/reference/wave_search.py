@@ -44,26 +44,33 @@ BEFORE_CLEARANCE = 10
 CANDIDATES = 3
 # A bump this many times lower than the highest is no candidate.
 WEAKEST = 5
+# Once a candidate scores this much, Q5 log odds, the lower ones are not examined.
+SURE_T, SURE_P = 32, 64
 # Running values move 2^-FOLLOW_BITS of the way with each beat.
 FOLLOW_BITS = 2
 SETTLED_BEATS = 3
 # A Q or S wave dips this far below the QRS onset, out of 1024 for the whole complex.
 LEAST_DIP = 20
+# The bumps of waves 1 to 2% as high as the QRS complex. A stretch with none higher is flat.
+LEAST_T_BUMP, LEAST_P_BUMP = 36, 20
+# Brings bumps to the scale of the details.
+HEIGHT_SCALE = 8
 NOWHERE = -(1 << 14)
 # The middle of where each wave's peak may be.
 T_HOME, P_HOME = 36, -22
 
 _ROUGH, _FINE = 5, 6
-_EDGE_WIDTHS = (3, 2, *[1] * 10, 2, 3)
+_EDGE_WIDTHS = (3, 2, *[1] * 11, 2, 3)
+_T_SIDE = (6, 5, 4, 3, 3, 2, 2)
 _T_CENTRES, _P_CENTRES = (T_FIRST, int(T_GRID[-1])), (P_FIRST, -PEAK_CLEARANCE)
-QRS = Network("qrs", (0, 0), -16, (3, 2, 2, 2, *[1] * 14, 2, 2, 2, 3, 5), 1, 12, _ROUGH)
+QRS = Network("qrs", (0, 0), -16, (3, 3, 2, 2, *[1] * 12, 2, 3, 4, 6), 1, 12, _ROUGH)
 QRS_ON = Network("qrs_on", (QRS_EARLIEST, -1), -10, _EDGE_WIDTHS, 2, 8, _FINE)
 QRS_OFF = Network("qrs_off", (1, QRS_LATEST), -10, _EDGE_WIDTHS, 2, 8, _FINE)
-T_WAVE = Network("t_wave", _T_CENTRES, -25, (6, 5, 4, *[3] * 7, 4, 5, 6), 3, 16, _ROUGH)
-T_OFF = Network("t_off", (T_FIRST, 86), -17, (4, 4, 3, *[2] * 7, 3, 4), 3, 12, _FINE)
-T_PEAK = Network("t_peak", _T_CENTRES, -17, (6, 4, 3, 2, 2, 1, 2, 2, 3, 4), 5, 8, _ROUGH)
-P_WAVE = Network("p_wave", _P_CENTRES, -14, (4, 3, 2, 2, 2, 3, 2, 2, 2, 3, 4), 8, 12, _ROUGH)
-P_POINTS = Network("p_points", _P_CENTRES, -12, (3, 2, 2, *[1] * 11, 2, 2, 3), 6, 16, _FINE)
+T_WAVE = Network("t_wave", _T_CENTRES, -25, (*_T_SIDE, 1, *_T_SIDE[::-1]), 3, 16, _ROUGH)
+T_OFF = Network("t_off", (T_FIRST, 84), -18, (4, 4, 3, *[2] * 9, 3, 4), 3, 12, _FINE)
+T_PEAK = Network("t_peak", _T_CENTRES, -17, (5, 4, 3, 2, 2, 1, 1, 1, 2, 3, 4, 5), 5, 8, _ROUGH)
+P_WAVE = Network("p_wave", _P_CENTRES, -14, (4, 3, *[2] * 8, 3, 4), 10, 16, _ROUGH)
+P_POINTS = Network("p_points", _P_CENTRES, -12, (3, 2, 2, 2, *[1] * 7, 2, 2, 2, 3), 6, 16, _FINE)
 NETWORKS = (QRS, QRS_ON, QRS_OFF, T_WAVE, T_OFF, T_PEAK, P_WAVE, P_POINTS)
 
 
@@ -90,7 +97,16 @@ C_CONSTANTS = (
     *("QRS_EARLIEST", "QRS_LATEST", "PLACES", "T_FIRST", "T_STEP", "T_LOBE", "T_HOME"),
     *("P_FIRST", "P_STEP", "P_LOBE", "P_HOME", "USUAL_RR", "LONGEST_RR"),
     *("PEAK_CLEARANCE", "P_OVERLAP", "BEFORE_CLEARANCE", "CANDIDATES", "WEAKEST", "FOLLOW_BITS"),
-    *("SETTLED_BEATS", "LEAST_DIP", "NOWHERE"),
+    *(
+        "SETTLED_BEATS",
+        "LEAST_DIP",
+        "LEAST_T_BUMP",
+        "LEAST_P_BUMP",
+        "HEIGHT_SCALE",
+        "SURE_T",
+        "SURE_P",
+        "NOWHERE",
+    ),
 )
 STAGES = tuple(network.name for network in NETWORKS)
 FIRST_STAGE_ID = 56
@@ -105,6 +121,7 @@ class Beats:
     level: Ints  # wave_probe.levels
     end: Ints  # the last cell before the next QRS complex or the end of the run
     rr: Ints  # cells since the beat before
+    after: Ints  # cells to the next beat, if it is within CELLS_AFTER; else as rr
     seen: Ints  # earlier beats in the run, up to SETTLED_BEATS
 
 
@@ -201,6 +218,7 @@ class _Bumps:
     used: Mask
     heights: Ints  # its own, the running mean's at that place, and the highest's
     novelty: Ints  # how far the whole stretch is from the running mean, Q5
+    crowding: Ints  # the sum of all the bumps over the highest, Q3
 
 
 def _bumps(segment: Segment, grid: Ints, lobe: int, low: Ints, high: Ints, seen: Ints) -> _Bumps:
@@ -209,16 +227,24 @@ def _bumps(segment: Segment, grid: Ints, lobe: int, low: Ints, high: Ints, seen:
     bump = inside * ((2 * boxes[..., 1] - boxes[..., 0] - boxes[..., 2]) >> 2)
     usual = np.roll(_follow(bump, seen == 0), 1, axis=0) * (seen > 0)[:, None]
     size = np.abs(bump)
-    novelty = 32 * np.abs(bump - usual).sum(axis=1) // (size.sum(axis=1) + 1)
+    total = size.sum(axis=1) + 1
+    novelty = np.minimum(32 * np.abs(bump - usual).sum(axis=1) // total, 64)
     padded = np.pad(size, ((0, 0), (1, 1)))
     peaks = size * ((size > padded[:, :-2]) & (size >= padded[:, 2:]))
     best = np.argsort(-peaks, axis=1, kind="stable")[:, :CANDIDATES]
     height, own, earlier = (np.take_along_axis(v, best, axis=1) for v in (peaks, bump, usual))
     signs = np.where(own < 0, -1, 1)
-    heights = 8 * np.stack(np.broadcast_arrays(height, earlier * signs, height[:, :1]), axis=-1)
-    return _Bumps(
-        grid[best], signs, height * WEAKEST > height[:, :1], heights, np.minimum(novelty, 64)
-    )
+    beside = np.broadcast_arrays(height, earlier * signs, height[:, :1])
+    heights = HEIGHT_SCALE * np.stack(beside, axis=-1)
+    crowding = 8 * total // (height[:, 0] + 1)
+    return _Bumps(grid[best], signs, height * WEAKEST > height[:, :1], heights, novelty, crowding)
+
+
+def examined(network: Network, outputs: Ints, used: Mask) -> Mask:
+    """The candidates up to the first sure one."""
+    sure = outputs[..., SCORE] >= (SURE_P if network is P_WAVE else SURE_T)
+    reached: Mask = np.cumsum(sure, axis=1) == sure
+    return used & reached
 
 
 def _choose(
@@ -226,7 +252,9 @@ def _choose(
 ) -> tuple[Ints, Ints]:
     """The outputs and the sign of the candidate with the best score."""
     outputs = view.probe(network, context, bumps.centres, bumps.signs, bumps.used, bumps.heights)
-    best = np.where(bumps.used, outputs[..., SCORE], np.iinfo(np.int32).min).argmax(axis=1)
+    best = np.where(examined(network, outputs, bumps.used), outputs[..., SCORE], NOWHERE).argmax(
+        axis=1
+    )
     beat = np.arange(len(best))
     return outputs[beat, best], bumps.signs[beat, best]
 
@@ -242,6 +270,7 @@ def t_wave(beats: Beats, qrs_off: Ints, evaluate: Evaluate) -> Ints:
     view = _View(segment, T_HOME, beats.end, evaluate)
     low, high = start + PEAK_CLEARANCE - 1, beats.end - PEAK_CLEARANCE
     bumps = _bumps(segment, T_GRID, T_LOBE, low, high, beats.seen)
+    bumps.used[bumps.heights[:, 0, 0] < HEIGHT_SCALE * LEAST_T_BUMP] = False
     context = [_pace(beats), 4 * start - 32]
     rough, sign = _choose(view, T_WAVE, [*context, bumps.novelty], bumps)
     used = bumps.used[:, 0]
@@ -260,12 +289,14 @@ def p_wave(beats: Beats, qrs_on: Ints, qrs_off: Ints, before_end: Ints, evaluate
     view = _View(Segment(beats.level, start, stop), P_HOME, before_end, evaluate)
     low, high = np.maximum(start, before_end - P_OVERLAP), stop + 1 - PEAK_CLEARANCE
     bumps = _bumps(view.segment, P_GRID, P_LOBE, low, high, beats.seen)
+    bumps.used[bumps.heights[:, 0, 0] < HEIGHT_SCALE * LEAST_P_BUMP] = False
     # Fibrillation shows in the beats before this one: uneven RR, and bumps that do not repeat.
     change = np.clip(beats.rr - np.roll(beats.rr, 1), -24, 24) * (beats.seen >= 2)
     uneven = _follow(16 * np.abs(change), beats.seen <= 2) >> 2
     restless = _follow(4 * bumps.novelty, beats.seen <= 1) >> 2
     context = [4 * stop + 32, _feature(qrs_off - qrs_on) - 48, _pace(beats), restless]
     context += [2 * change, uneven, bumps.novelty, 16 * (SETTLED_BEATS - beats.seen)]
+    context += [bumps.crowding - 48, 4 * np.minimum(np.abs(beats.after - beats.rr), 16)]
     rough, sign = _choose(view, P_WAVE, context, bumps)
     context[4:] = [_feature(rough[:, OFF] - rough[:, ON]) - 48, _feature(rough[:, SCORE])]
     used = bumps.used[:, 0]
