@@ -112,9 +112,10 @@ def test_verify_accepts_every_format(tmp_path, capsys, name):
     assert "PASS" in capsys.readouterr().out
 
 
-def test_verify_takes_an_exported_method_to_a_target(tmp_path):
+def test_verify_finds_the_method_that_an_export_holds(tmp_path, capsys):
     export(tmp_path, "--method", "haar-product")
-    assert main(["verify", "--source", str(tmp_path), "--target", "cortex-m0"]) == 0
+    assert main(["verify", "--source", str(tmp_path), "--cflags=-O0"]) == 0
+    assert "haar_product" in capsys.readouterr().out
 
 
 def test_verify_names_the_stage_of_an_edit_to_the_export(tmp_path, capsys):
