@@ -134,7 +134,6 @@ HAAR_TURNS_WAVES = [
         "P and T at the first level",
         patches={"haar_turns_waves.COARSE_HALF": 0, "haar_turns_waves.COARSE_LAG_MS": 6},
     ),
-    Variant("P window half of RR", {"p_rr_percent": 50}),
 ]
 
 
