@@ -31,12 +31,13 @@ def measured(
     method: str = DEFAULT_METHOD,
     part: str | None = None,
     cc: str | None = None,
+    cflags: str = "",
     rate: int = 200,
     block: int | None = None,
 ) -> Profile:
     case = at_rate(liftbeat.read(database("mitdb") / "100"), rate, 60)
     subject = choose_one(method, part, delineate=delineate)
-    return profile(subject, case, Toolchain(target, cc), block)
+    return profile(subject, case, Toolchain(target, cc, cflags), block)
 
 
 def sizes(result: Profile) -> list[str]:
@@ -57,17 +58,18 @@ def targets() -> str:
         [job, r.target, *sizes(r), work(r), f"{r.worst_call_instructions:,}"] for job, r in results
     ]
     header = ["", "Target", *SIZES, "Instructions per s of ECG", "Worst call"]
-    avr = [measured("avr", rate=rate) for rate in (200, 360)]
-    avr_rows = [
-        [r.fs, *sizes(r), f"{r.cycles_per_second:,}", f"{r.worst_call_cycles:,}", r.load_percent]
-        for r in avr
-    ]
-    avr_header = ["Rate, Hz", *SIZES, "Cycles per s of ECG", "Worst call", "% of 16 MHz"]
+    avr_rows = []
+    for waves, model in (False, "ATmega328P"), (True, "ATmega1284P"):
+        for rate in 200, 360:
+            avr = measured("avr", waves, cflags=f"-mmcu={model.lower()}", rate=rate)
+            cycles = [f"{avr.cycles_per_second:,}", f"{avr.worst_call_cycles:,}", avr.load_percent]
+            avr_rows.append([JOBS[waves], f"{model}, {rate} Hz", *sizes(avr), *cycles])
+    avr_header = ["", "Target", *SIZES, "Cycles per s of ECG", "Worst call", "% of 16 MHz"]
     return "\n\n".join(
         [
             f"Built with {results[0][1].compiler}:",
             markdown(header, rows),
-            f"Beats on an ATmega328P, built with {avr[0].compiler}:",
+            f"On AVR, in cycles, built with {avr.compiler}:",
             markdown(avr_header, avr_rows),
         ]
     )
