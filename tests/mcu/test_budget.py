@@ -2,17 +2,12 @@
 
 import tomllib
 
-import needs
 import pytest
-from mcu.rigs import EVERY_SUBJECT, default_toolchain, name_of
 
+import needs
 from liftbeat.cli import main
-from liftbeat.mcu import cases
-from liftbeat.mcu.image import Image
-from liftbeat.mcu.profile import profile
-from liftbeat.mcu.subjects import choose_one
-from liftbeat.mcu.toolchain import Toolchain
-from liftbeat.methods import DEFAULT_METHOD, METHODS
+from liftbeat.methods import METHODS
+from mcu.rigs import default_toolchain
 
 BUDGET = needs.ROOT / "budget.toml"
 LIMITS = tomllib.loads(BUDGET.read_text())["limit"]
@@ -26,5 +21,3 @@ def test_the_budget_holds_on_record_100(limit, capsys):
     arguments = ["profile", str(needs.database("mitdb") / "100"), *OPTIONS[limit["subject"]]]
     arguments += ["--target", limit["target"], "--rate", str(limit["fs"]), "--budget", str(BUDGET)]
     assert main(arguments) == 0, capsys.readouterr()
-
-
