@@ -12,17 +12,13 @@
 
 typedef struct {
     int8_t first;
-    uint8_t box_count, boxes_at;
+    uint8_t box_count, widths_at;
     uint8_t context, hidden, output_shift;
 } wave_network;
 
-typedef struct {
-    uint8_t width;
-    uint8_t scale; /* from its sum to 60 times its mean */
-} wave_box;
-
 static const wave_network wave_networks[] = WAVE_SHAPES;
-static const wave_box wave_boxes[] = WAVE_BOXES;
+static const uint8_t wave_widths[] = WAVE_WIDTHS;
+static const uint8_t wave_scales[] = WAVE_SCALES; /* by width: from a sum to 60 times the mean */
 static const uint8_t wave_reciprocals[] = WAVE_RECIPROCALS;
 static const uint16_t wave_words_at[] = WAVE_WORDS_AT;
 static const uint32_t wave_words[] = WAVE_WORDS;
@@ -94,13 +90,13 @@ void lb_wave_segment(lb_multiscale_waves *s, int32_t to, int32_t low, int32_t hi
 }
 
 /* 60 times the mean level of each box: under 2^19. */
-LB_OUTLINED static void wave_means(const uint16_t *edge, const wave_box *box, int32_t *mean,
+LB_OUTLINED static void wave_means(const uint16_t *edge, const uint8_t *width, int32_t *mean,
                                    const int32_t *end) {
     unsigned start = *edge;
     LB_ROLLED
     do {
-        edge += box->width;
-        *mean++ = (int32_t)(uint16_t)(*edge - start) * box++->scale;
+        edge += *width;
+        *mean++ = (int32_t)(uint16_t)(*edge - start) * wave_scales[*width++];
         start = *edge;
     } while (mean != end);
 }
@@ -134,7 +130,7 @@ LB_OUTLINED static void wave_compand(int32_t *value, const int32_t *end, int32_t
 static int32_t *wave_shape(const lb_multiscale_waves *s, const wave_network *network,
                            const lb_wave_place *at, int32_t *next) {
     int32_t *end = next + network->box_count - 1;
-    wave_means(&s->sums[at->centre + network->first - s->from], &wave_boxes[network->boxes_at],
+    wave_means(&s->sums[at->centre + network->first - s->from], &wave_widths[network->widths_at],
                next, end + 1);
     int32_t variation = wave_details(next, end);
     if (at->height != 0) {

@@ -25,8 +25,8 @@ QRS_REACH = 8
 LEVEL_BITS = 10
 GAIN_BITS = 18
 
-# Every box width divides this, so that means need no division.
-MEAN_SCALE = 60
+# By a box's width: from its sum to 60 times its mean, which needs no division.
+SCALES = (0, *(60 // width for width in range(1, 7)))
 # Keeps rounding noise from being scaled up into a shape.
 QUIET_VARIATION = 256
 USUAL_LOG_VARIATION = 104
@@ -48,7 +48,7 @@ C_CONSTANTS = (
     *("CELL_RATE_HZ", "CELL_BITS", "CELLS_BEFORE", "CELLS_AFTER", "QRS_REACH", "LEVEL_BITS"),
     *("GAIN_BITS", "QUIET_VARIATION", "USUAL_LOG_VARIATION", "SHARE_BITS"),
     *("BIAS_INPUT", "ONE_BITS", "WEIGHT_ZERO", "OUTPUTS", "POSITION_BITS"),
-    *("RECIPROCALS", "SCORE", "ON", "PEAK", "OFF"),
+    *("SCALES", "RECIPROCALS", "SCORE", "ON", "PEAK", "OFF"),
 )
 
 Mask = NDArray[np.bool_]
@@ -121,7 +121,7 @@ def compand(value: Ints, reciprocal: Ints) -> Ints:
 def shape(segment: Segment, network: Network, centres: Ints, signs: Ints, heights: Ints) -> Ints:
     """The details around each centre, then `heights` on the same scale, then that scale's log."""
     boxes = segment.boxes(centres, network.first, network.widths)
-    details = np.diff(boxes * (MEAN_SCALE // np.array(network.widths))) * signs[..., None]
+    details = np.diff(boxes * np.take(SCALES, network.widths)) * signs[..., None]
     variation = np.abs(details).sum(axis=-1, keepdims=True) + QUIET_VARIATION
     values = np.concatenate([details, np.clip(heights, -variation, variation)], axis=-1)
     octaves = _bit_length(variation) - 5

@@ -13,7 +13,6 @@ import numpy as np
 from liftbeat.reference.fixed import Ints, round_shift
 from liftbeat.reference.wave_probe import (
     CELLS_BEFORE,
-    MEAN_SCALE,
     OFF,
     ON,
     OUTPUTS,
@@ -85,15 +84,15 @@ T_FROM, T_TO = _span(T_WAVE, T_OFF, T_PEAK)
 P_FROM, P_TO = _span(P_WAVE, P_POINTS)
 
 C_PREFIX = "WAVE"
-BOXES = tuple((width, MEAN_SCALE // width) for network in NETWORKS for width in network.widths)
+WIDTHS = tuple(width for network in NETWORKS for width in network.widths)
 CENTRES = tuple(network.centres for network in NETWORKS)
-_BOXES_AT = accumulate((len(network.widths) for network in NETWORKS), initial=0)
+_WIDTHS_AT = accumulate((len(network.widths) for network in NETWORKS), initial=0)
 SHAPES = tuple(
     (n.first, len(n.widths), at, n.context, n.hidden, n.output_shift)
-    for n, at in zip(NETWORKS, _BOXES_AT, strict=False)
+    for n, at in zip(NETWORKS, _WIDTHS_AT, strict=False)
 )
 C_CONSTANTS = (
-    *("BOXES", "CENTRES", "SHAPES", "QRS_FROM", "QRS_TO", "T_FROM", "T_TO", "P_FROM", "P_TO"),
+    *("WIDTHS", "CENTRES", "SHAPES", "QRS_FROM", "QRS_TO", "T_FROM", "T_TO", "P_FROM", "P_TO"),
     *("QRS_EARLIEST", "QRS_LATEST", "PLACES", "T_FIRST", "T_STEP", "T_LOBE", "T_HOME"),
     *("P_FIRST", "P_STEP", "P_LOBE", "P_HOME", "USUAL_RR", "LONGEST_RR"),
     *("PEAK_CLEARANCE", "P_OVERLAP", "BEFORE_CLEARANCE", "CANDIDATES", "WEAKEST", "FOLLOW_BITS"),
