@@ -7,10 +7,9 @@ import numpy as np
 import wfdb
 from scipy.signal import resample_poly
 
-from liftbeat import synthetic
 from liftbeat.reference.fixed import INT16_MAX, INT16_MIN, Counts, Ints
 from liftbeat.score.annotations import read_beats
-from tools.multiscale import disturbances
+from tools.multiscale import disturbances, rhythms
 from tools.multiscale.disturbances import Floats, Scene, log_uniform
 from tools.tables import database
 
@@ -20,10 +19,12 @@ SECOND_LEAD_WEIGHT = 0.3
 # The noise stress records are one subject with thousands of hard cases.
 NOISE_STRESS_WEIGHT = 0.15
 ROUGH_WEIGHT = 0.3
-ROUGH_EXCERPTS = 7000
-SYNTHETIC_RHYTHMS = 2500
+ROUGH_EXCERPTS = 6000
+MOVING_EXCERPTS = 2000
+REPACED_EXCERPTS = 800
+SYNTHETIC_RHYTHMS = 3000
 EMPTY_SCENES = 1000
-_RATES_HZ = (100, 128, 200, 250, 360)
+_RATES_HZ = (100, 128, 200, 250, 360, 360)
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _gain(rng: np.random.Generator) -> float:
     return log_uniform(rng, 12, 60) if rng.random() < 0.2 else log_uniform(rng, 60, 4000)
 
 
-def _excerpt(rng: np.random.Generator, source: Example) -> Scene | None:
+def _excerpt(rng: np.random.Generator, source: Example, speed: float) -> Scene | None:
     """Some seconds of a record, played faster or slower, with a QRS height of 1."""
     length = int(rng.uniform(8, 40) * source.fs)
     start = int(rng.integers(len(source.counts) - length))
@@ -96,55 +97,9 @@ def _excerpt(rng: np.random.Generator, source: Example) -> Scene | None:
         return None
     fs = int(rng.choice(_RATES_HZ))
     down = 40
-    up = round(down * fs / source.fs / log_uniform(rng, 0.8, 1.35))
+    up = round(down * fs / source.fs / speed)
     signal = resample_poly(signal - np.median(signal), up, down, padtype="line") / height
     return Scene(signal, fs, beats * up // down, [])
-
-
-def _rhythm(rng: np.random.Generator) -> Scene:
-    """Rates and shapes that the databases lack."""
-
-    def rate() -> float:
-        return log_uniform(rng, 20, 300) if rng.random() < 0.6 else rng.uniform(180, 300)
-
-    def varied(shape: synthetic.Shape) -> synthetic.Shape:
-        tall = rng.random() < 0.3
-        return replace(
-            shape,
-            p_mv=shape.p_mv * rng.uniform(0, 1.7),
-            q_mv=shape.q_mv * rng.uniform(0, 2),
-            s_mv=shape.s_mv * rng.uniform(0, 4),
-            t_mv=shape.t_mv * rng.uniform(0.2, 5.5 if tall else 1.5) * rng.choice([1, 1, -1]),
-            qrs_ms=shape.qrs_ms * rng.uniform(0.7, 1.25),
-            qt_ms=shape.qt_ms * rng.uniform(0.85, 1.2),
-            spike_mv=shape.spike_mv * rng.uniform(0.3, 3),
-            t_biphasic=rng.random() < 0.1,
-        )
-
-    shapes = [synthetic.NORMAL] * 4 + [synthetic.WIDE, synthetic.QS, synthetic.PACED]
-    fs = int(rng.choice(_RATES_HZ))
-    ecg = synthetic.generate(
-        rng.uniform(12, 30),
-        fs,
-        seed=int(rng.integers(1 << 30)),
-        bpm=[(0, rate()), (rng.uniform(4, 15), rate()), (rng.uniform(15, 30), rate())],
-        variability=rng.uniform(0, 0.05),
-        shape=varied(shapes[rng.integers(len(shapes))]),
-        ventricular_shape=replace(synthetic.VENTRICULAR, r_mv=rng.uniform(0.7, 3) * _sign(rng)),
-        pattern=str(rng.choice(["N"] * 6 + ["NV", "NNV", "NA", "V"])),
-        ventricular=rng.choice([0, 0, 0.1]),
-        atrial=rng.choice([0, 0, 0.1]),
-        alternans=rng.choice([0, 0, 0, rng.uniform(0.2, 0.75)]),
-        fibrillation_mv=rng.choice([0] * 7 + [0.06]),
-        noise_mv=log_uniform(rng, 0.001, 0.03),
-        gain=2000,
-    )
-    start = int(rng.integers(fs))
-    return Scene(ecg.millivolts[start:], fs, ecg.r_peaks - start, [])
-
-
-def _sign(rng: np.random.Generator) -> int:
-    return int(rng.choice([-1, 1]))
 
 
 def corpus(seed: int = 0) -> list[Example]:
@@ -153,14 +108,27 @@ def corpus(seed: int = 0) -> list[Example]:
     motion = electrode_motion(examples)
     sources = [e for e in examples if e.record and e.record[0] in ("mitdb", "svdb", "qtdb")]
     chances = np.array([e.weight * len(e.beats) for e in sources])
-    for index in rng.choice(len(sources), ROUGH_EXCERPTS, p=chances / chances.sum()):
-        if scene := _excerpt(rng, sources[index]):
-            disturbances.roughen(rng, scene, motion)
+    chances /= chances.sum()
+    for index in rng.choice(len(sources), ROUGH_EXCERPTS, p=chances):
+        if scene := _excerpt(rng, sources[index], log_uniform(rng, 0.8, 1.35)):
+            disturbances.roughen(rng, scene)
             examples.append(_finish(scene, "rough", sources[index].record, _gain(rng)))
+    for index in rng.choice(len(sources), MOVING_EXCERPTS, p=chances):
+        if sources[index].kind != "second lead" and (scene := _excerpt(rng, sources[index], 1)):
+            disturbances.move(rng, scene, motion)
+            examples.append(_finish(scene, "moving", sources[index].record, _gain(rng)))
+    for index in rng.choice(len(sources), REPACED_EXCERPTS, p=chances):
+        hurried = rng.random() < 0.3
+        scene = _excerpt(rng, sources[index], rng.uniform(1.3, 3) if hurried else 1)
+        if scene and not hurried:
+            scene = rhythms.repaced(rng, scene)
+        if scene and np.diff(scene.beats).min() >= 0.19 * scene.fs:
+            examples.append(_finish(scene, "repaced", sources[index].record, _gain(rng)))
     for _ in range(SYNTHETIC_RHYTHMS):
-        scene = _rhythm(rng)
-        if rng.random() < 0.4:
-            disturbances.roughen(rng, scene, motion)
+        draw = rhythms.generated if rng.random() < 0.6 else rhythms.bell_curves
+        scene = draw(rng, int(rng.choice(_RATES_HZ)))
+        if rng.random() < 0.3:
+            disturbances.roughen(rng, scene)
         examples.append(_finish(scene, "synthetic", None, _gain(rng)))
     for _ in range(EMPTY_SCENES):
         scene = disturbances.without_ecg(rng, int(rng.choice(_RATES_HZ)))

@@ -115,22 +115,24 @@ def _asystole(rng: Rng, scene: Scene) -> None:
     scene.forget_beats(span)
 
 
-def roughen(rng: Rng, scene: Scene, motion: Floats) -> None:
-    """Apply a random few of the disturbances. `motion` is electrode motion noise at 360 Hz."""
-    if rng.random() < 0.12:
-        _asystole(rng, scene)
-    elif rng.random() < 0.2:
-        part = scene.signal[scene.span(rng, 3, 60)]
-        at = np.arange(len(part)) * 360 / scene.fs * rng.uniform(0.8, 1.2)
-        at += rng.uniform(0, len(motion) - at[-1] - 1)
-        noise = np.interp(at, np.arange(len(motion)), motion)
-        part += (noise - noise[0]) * rng.choice([-1, 1]) * log_uniform(rng, 0.1, 1)
+def move(rng: Rng, scene: Scene, motion: Floats) -> None:
+    """Add electrode motion noise, which is given at 360 Hz, from some time on."""
+    part = scene.signal[int(rng.uniform(0, 0.3) * len(scene.signal)) :]
+    at = np.arange(len(part)) * 360 / scene.fs * rng.uniform(0.75, 1.15)
+    at += rng.uniform(0, len(motion) - at[-1] - 1)
+    noise = np.interp(at, np.arange(len(motion)), motion)[:: rng.choice([-1, 1])]
+    part += (noise - noise[0]) * rng.choice([-1, 1]) * log_uniform(rng, 0.2, 1.5)
+
+
+def roughen(rng: Rng, scene: Scene) -> None:
+    """Apply a random few of the other disturbances."""
     for chance, disturb in [
+        (0.15, _asystole),
         (0.25, _muscle),
         (0.12, _mains),
         (0.08, _electrode_pops),
         (0.05, _pacing_spikes),
-        (0.15, _gain_step),
+        (0.2, _gain_step),
         (0.08, _artefact),
         (0.06, _lead_off),
     ]:
