@@ -5,7 +5,7 @@
 
 /* The second test tells the start from a wrap of the tick counter. */
 static bool ms_unstarted(const lb_multiscale *s) {
-    return s->tick == 0 && s->beats == 0;
+    return s->tick == 0 && s->level == 0;
 }
 
 /* The change in the mean between two ticks, times 1 to 2. It is free of the input's offset. */
@@ -16,7 +16,7 @@ static int32_t ms_next_slope(lb_multiscale *s, int32_t sample) {
     s->last_sum = sum;
     s->sum = spill;
     s->phase += s->fs_hz;
-    return lb_clamp(ms_round_magnitude(change, s->shift), -INT16_MAX, INT16_MAX);
+    return ms_scaled_slope(change, s->shift);
 }
 
 /* The undecimated Haar detail of the slopes, summed over two ticks to cancel mains. */
@@ -117,27 +117,24 @@ void lb_multiscale_gap(lb_multiscale *s, uint32_t missing) {
 }
 
 lb_quality lb_multiscale_quality(const lb_multiscale *s) {
-    const int32_t mean = lb_multiscale_log(s->mean >> MS_MEAN_BITS);
-    int32_t change = 0; /* both sums < 2^21 */
-    int32_t unrepeated = 0;
+    const uint32_t mean = s->mean >> MS_MEAN_BITS;
+    const int32_t faint = lb_max(MS_QUIET_LOG + s->gain_log, s->level - MS_QUIET_BELOW_LEVEL);
+    uint32_t change = 0; /* < 2^21 */
     uint32_t age;
     if (s->beats != 0 && s->tick - s->beat_tick <= MS_SILENCE_TICKS) {
         const int32_t clearance = s->level - s->noise + s->usual[MSF_SCORE];
         return clearance < MS_GOOD_CLEARANCE ? LB_QUALITY_POOR : LB_QUALITY_GOOD;
     }
     LB_ROLLED
-    for (age = 0; age < MSF_RING_TICKS - MS_MAINS_TICKS; age++) {
-        change += lb_abs(ms_slope(s, age) - ms_slope(s, age + 1));
-        unrepeated += lb_abs(ms_slope(s, age) - ms_slope(s, age + MS_MAINS_TICKS));
+    for (age = 0; age < MSF_RING_TICKS - 1; age++) {
+        change += (uint32_t)lb_abs(ms_slope(s, age) - ms_slope(s, age + 1));
     }
     if (change == 0) {
         const bool at_rail = lb_abs(s->last_sum) >= (int32_t)s->fs_hz * INT16_MAX;
         return at_rail ? LB_QUALITY_SATURATED : LB_QUALITY_FLAT;
     }
-    if (unrepeated * MS_HUM_RATIO < change) {
+    if (mean * MS_HUM_RATIO < change) {
         return LB_QUALITY_HUM;
     }
-    return mean < lb_max(MS_QUIET_LOG + s->gain_log, s->level - MS_QUIET_BELOW_LEVEL)
-               ? LB_QUALITY_QUIET
-               : LB_QUALITY_POOR;
+    return lb_multiscale_log(mean) < faint ? LB_QUALITY_QUIET : LB_QUALITY_POOR;
 }

@@ -122,56 +122,82 @@ LB_OUTLINED static void msj_slopes(lb_multiscale *s, int32_t height) {
     s->features[MSF_STEP] = msj_ratio(lb_abs(step) + (travel >> MSF_STEP_FLOOR_BITS), height);
 }
 
+/* From -70 to 41: a candidate is at least two ticks into its run. */
+LB_OUTLINED static int32_t msj_interval(uint32_t ticks) {
+    return lb_multiscale_log(ticks < MSJ_LONGEST_TICKS ? ticks : MSJ_LONGEST_TICKS) -
+           MSJ_INTERVAL_ZERO;
+}
+
 /* The candidate against the beats before it, the noise and the held candidate. */
 LB_OUTLINED static void msj_context(lb_multiscale *s, int32_t height, uint32_t tick) {
     int8_t *f = s->features;
-    const uint32_t since = tick - s->beat_tick;
-    const int32_t interval =
-        lb_multiscale_log(since < MSJ_LONGEST_TICKS ? since : MSJ_LONGEST_TICKS);
-    const int32_t lateness = interval - MSJ_INTERVAL_ZERO - s->usual[MSF_INTERVAL];
+    const int32_t interval = msj_interval(tick - s->beat_tick);
+    const int32_t lateness = interval - s->usual[MSF_INTERVAL];
+    const int32_t skipping = msj_interval(tick - s->earlier_tick) - s->usual[MSF_INTERVAL];
+    /* A mask. Only the level outlives a pause, so no odd history can keep true beats out. */
+    const int32_t known = s->beats != 0 && tick - s->beat_tick <= MSJ_PAUSE_TICKS ? -1 : 0;
     int32_t mismatch = lb_abs(f[MSF_POLARITY] - s->usual[MSF_POLARITY]);
     unsigned trait;
     LB_ROLLED
     for (trait = MSF_AGE; trait <= MSF_FINE; trait++) {
         mismatch += lb_abs(f[trait] - s->usual[trait]);
     }
-    f[MSF_MISMATCH] = s->beats == 0 ? 0 : msj_limit(mismatch);
-    f[MSF_OVER_LEVEL] = s->beats == 0 ? 0 : msj_limit(height - s->level);
+    f[MSF_INTERVAL] = (int8_t)interval;
+    f[MSF_IRREGULARITY] = (int8_t)(lb_abs(lateness) & known);
+    f[MSF_MISMATCH] = msj_limit(mismatch & known);
+    f[MSF_LATENESS] = (int8_t)(lateness & known);
+    f[MSF_OFF_RHYTHM] = (int8_t)(lb_abs(skipping) & known);
+    f[MSF_USUAL_MISMATCH] = (int8_t)(s->usual[MSF_MISMATCH] & known);
+    f[MSF_USUAL_IRREGULARITY] = (int8_t)(s->usual[MSF_IRREGULARITY] & known);
+    f[MSF_USUAL_SCORE] = (int8_t)(s->usual[MSF_SCORE] & known);
+    f[MSF_BEATS] = (int8_t)(s->beats * MSF_OCTAVE & known);
+    f[MSF_OVER_LEVEL] = s->level == 0 ? 0 : msj_limit(height - s->level);
+    f[MSF_OFF_LEVEL] = (int8_t)lb_abs(f[MSF_OVER_LEVEL]);
     f[MSF_OVER_NOISE] = s->noise == 0 ? 0 : msj_limit(height - s->noise);
     f[MSF_MEAN] = msj_ratio((int32_t)(s->mean >> MS_MEAN_BITS), height);
     f[MSF_DECAY] = msj_ratio((int32_t)s->envelope, height);
     f[MSF_FAINTNESS] = (int8_t)lb_max(MSF_FAINT_LOG + s->gain_log - height, 0);
-    f[MSF_INTERVAL] = (int8_t)(interval - MSJ_INTERVAL_ZERO);
-    f[MSF_LATENESS] = (int8_t)lateness; /* intervals span 4.5 octaves */
-    f[MSF_IRREGULARITY] = (int8_t)lb_abs(lateness);
-    f[MSF_USUAL_IRREGULARITY] = s->usual[MSF_IRREGULARITY];
-    f[MSF_USUAL_SCORE] = s->usual[MSF_SCORE];
-    f[MSF_BEATS] = (int8_t)(s->beats * MSF_OCTAVE);
     f[MSF_HELD_SCORE] = (int8_t)(s->wait == 0 ? 0 : s->held[MSF_SCORE] + MSJ_CLEAR_SCORE);
     f[MSF_HELD_TICKS] = (int8_t)(s->wait == 0 ? 0 : tick - s->held_tick);
     f[MSF_BIAS] = INT8_MAX;
 }
 
+/* Two hidden units at a time, which share the load of each input. |sum| < 2^19. */
+LB_OUTLINED static void msj_hidden_pair(const int8_t *inputs, const int8_t *first,
+                                        const int8_t *second, int32_t *sums) {
+    int32_t first_sum = 0;
+    int32_t second_sum = 0;
+    int i;
+    LB_ROLLED
+    for (i = MSF_INPUTS - 1; i >= 0; i--) {
+        first_sum += first[i] * inputs[i];
+        second_sum += second[i] * inputs[i];
+    }
+    sums[0] = lb_max(first_sum, 0);
+    sums[1] = lb_max(second_sum, 0);
+}
+
 /* Sets the candidate's score and returns a new one for the held candidate: log odds in Q4.
- * A hidden sum is below 2^19, so up to 32 units fit an output. */
+ * Up to 32 hidden units fit the sums. */
 LB_OUTLINED static int32_t msj_score(lb_multiscale *s) {
-    const int8_t *inputs = &s->features[MSF_FIRST_INPUT];
+    int8_t *f = s->features;
     const int8_t (*unit)[MSF_INPUTS + 2] = msj_weights;
     int32_t score = MSW_SCORE_BIAS;
     int32_t held_score = MSW_HELD_BIAS;
+    if (s->wait == 0 && f[MSF_USUAL_SCORE] >= MSJ_ROUTINE_SCORE &&
+        f[MSF_MISMATCH] + 2 * (f[MSF_OFF_LEVEL] + f[MSF_IRREGULARITY]) < MSJ_ROUTINE_DISTANCE) {
+        f[MSF_SCORE] = f[MSF_USUAL_SCORE];
+        return 0;
+    }
     LB_ROLLED
     do {
-        int32_t hidden = 0;
-        int i;
-        LB_ROLLED
-        for (i = MSF_INPUTS - 1; i >= 0; i--) {
-            hidden += (*unit)[i] * inputs[i];
-        }
-        hidden = lb_max(hidden, 0);
-        score += hidden * (*unit)[MSF_INPUTS];
-        held_score += hidden * (*unit)[MSF_INPUTS + 1];
-    } while (++unit != msj_weights + MSW_UNITS);
-    s->features[MSF_SCORE] = msj_limit(lb_floor_shift(score, MSW_SCORE_BITS));
+        int32_t hidden[2];
+        msj_hidden_pair(&f[MSF_FIRST_INPUT], unit[0], unit[1], hidden);
+        score += hidden[0] * unit[0][MSF_INPUTS] + hidden[1] * unit[1][MSF_INPUTS];
+        held_score += hidden[0] * unit[0][MSF_INPUTS + 1] + hidden[1] * unit[1][MSF_INPUTS + 1];
+        unit += 2;
+    } while (unit != msj_weights + MSW_UNITS);
+    f[MSF_SCORE] = msj_limit(lb_floor_shift(score, MSW_SCORE_BITS));
     return msj_limit(lb_floor_shift(held_score, MSW_SCORE_BITS));
 }
 
@@ -203,16 +229,17 @@ bool lb_multiscale_release(lb_multiscale *s, lb_beat *beat) {
         msj_reject(s, s->held_height);
         return false;
     }
-    if (s->beats != 0 && s->held_tick - s->beat_tick > MSJ_PAUSE_TICKS) {
-        s->beats = 1;
+    if (s->held_tick - s->beat_tick > MSJ_PAUSE_TICKS) {
+        s->beats = 0;
     }
-    bits = s->beats < MSJ_AVERAGE_BITS ? s->beats : MSJ_AVERAGE_BITS;
+    bits = (unsigned)lb_min(s->beats, MSJ_AVERAGE_BITS + (score < MSJ_CLEAR_SCORE));
     LB_ROLLED
     for (trait = 0; trait < MSF_TRAITS; trait++) {
         s->usual[trait] = (int8_t)msj_follow(s->usual[trait], s->held[trait], bits);
     }
-    s->level = (int16_t)msj_follow(s->level, s->held_height, bits);
+    s->level = (int16_t)msj_follow(s->level, s->held_height, bits == 0 ? s->level != 0 : bits);
     s->beats = (uint8_t)(s->beats + (s->beats < MSJ_SETTLED_BEATS));
+    s->earlier_tick = s->beat_tick;
     s->beat_tick = s->held_tick;
     beat->sample = s->held_sample;
     beat->polarity = s->held[MSF_POLARITY] < 0 ? -1 : 1;
@@ -233,7 +260,7 @@ bool lb_multiscale_judge(lb_multiscale *s, lb_beat *beat) {
         return false;
     }
     age = msj_locate(s, height);
-    if (age < s->padding || (s->beats == 0 && s->tick < age + MSJ_FIRST_TICK) ||
+    if (age < s->padding || (s->level == 0 && s->tick < age + MSJ_FIRST_TICK) ||
         s->tick - age - s->beat_tick < MSJ_REFRACTORY_TICKS) {
         return false;
     }

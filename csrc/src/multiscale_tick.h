@@ -19,6 +19,11 @@ static inline int32_t ms_round_magnitude(int32_t value, unsigned bits) {
     return lb_round_shift(value - (value < 0), bits);
 }
 
+/* A change between the sums of two ticks, as a slope. */
+static inline int32_t ms_scaled_slope(int32_t change, unsigned shift) {
+    return lb_clamp(ms_round_magnitude(change, shift), -INT16_MAX, INT16_MAX);
+}
+
 /* log2(value + 1) in Q4, linear between powers of two. For values below 2^27. */
 int32_t lb_multiscale_log(uint32_t value);
 

@@ -1,7 +1,7 @@
 """Annotated signals to fit the detector on: real records, roughened excerpts, synthetic rhythms."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import wfdb
@@ -11,17 +11,19 @@ from liftbeat.reference.fixed import INT16_MAX, INT16_MIN, Counts, Ints
 from liftbeat.score.annotations import read_beats
 from tools.multiscale import disturbances, rhythms
 from tools.multiscale.disturbances import Floats, Scene, log_uniform
+from tools.multiscale.evaluation import leads
 from tools.tables import database
 
 SCORED_DATABASES = ("mitdb", "svdb", "qtdb", "nstdb")
 # Beats are annotated on the first lead, and some cannot be seen on the second.
-SECOND_LEAD_WEIGHT = 0.3
+SECOND_LEAD_WEIGHT = 0.2
 # The noise stress records are one subject with thousands of hard cases.
-NOISE_STRESS_WEIGHT = 0.15
+NOISE_STRESS_WEIGHT = 0.6
 ROUGH_WEIGHT = 0.3
 ROUGH_EXCERPTS = 6000
 MOVING_EXCERPTS = 2000
 REPACED_EXCERPTS = 800
+UPSET_STARTS = 4000
 SYNTHETIC_RHYTHMS = 3000
 EMPTY_SCENES = 1000
 _RATES_HZ = (100, 128, 200, 250, 360, 360)
@@ -41,16 +43,12 @@ class Example:
 def records() -> Iterator[Example]:
     """Every lead of every annotated record, as recorded."""
     for name in SCORED_DATABASES:
-        weight = NOISE_STRESS_WEIGHT if name == "nstdb" else 1.0
+        share = NOISE_STRESS_WEIGHT if name == "nstdb" else 1.0
         for path in sorted(database(name).glob("*.atr")):
-            record = wfdb.rdrecord(str(path.with_suffix("")), physical=False, return_res=16)
-            truth = read_beats(path.with_suffix(""))
-            first, second = np.ascontiguousarray(record.d_signal.T)
-            source = (name, path.stem)
-            example = Example(name, source, first, record.fs, truth.samples, truth.flutter, weight)
-            yield example
-            weight2 = weight * SECOND_LEAD_WEIGHT
-            yield replace(example, kind="second lead", counts=second, weight=weight2)
+            kinds = [(name, share), ("second lead", share * SECOND_LEAD_WEIGHT)]
+            for (kind, weight), lead in zip(kinds, leads(path), strict=True):
+                beats, flutter = lead.truth.samples, lead.truth.flutter
+                yield Example(kind, (name, path.stem), lead.counts, lead.fs, beats, flutter, weight)
     for path in sorted(database("ludb").glob("**/*.hea")):
         record = wfdb.rdrecord(str(path.with_suffix("")), physical=False, return_res=16)
         for lead, counts in zip(record.sig_name, record.d_signal.T, strict=True):
@@ -83,9 +81,11 @@ def _gain(rng: np.random.Generator) -> float:
     return log_uniform(rng, 12, 60) if rng.random() < 0.2 else log_uniform(rng, 60, 4000)
 
 
-def _excerpt(rng: np.random.Generator, source: Example, speed: float) -> Scene | None:
+def _excerpt(
+    rng: np.random.Generator, source: Example, speed: float, longest_s: float = 40
+) -> Scene | None:
     """Some seconds of a record, played faster or slower, with a QRS height of 1."""
-    length = int(rng.uniform(8, 40) * source.fs)
+    length = int(rng.uniform(8, longest_s) * source.fs)
     start = int(rng.integers(len(source.counts) - length))
     beats = source.beats[(source.beats >= start) & (source.beats < start + length)] - start
     if len(beats) < 3 or any(a < start + length and b > start for a, b in source.unscored):
@@ -124,6 +124,10 @@ def corpus(seed: int = 0) -> list[Example]:
             scene = rhythms.repaced(rng, scene)
         if scene and np.diff(scene.beats).min() >= 0.19 * scene.fs:
             examples.append(_finish(scene, "repaced", sources[index].record, _gain(rng)))
+    for index in rng.choice(len(sources), UPSET_STARTS, p=chances):
+        if scene := _excerpt(rng, sources[index], 1, longest_s=9):
+            disturbances.upset_start(rng, scene)
+            examples.append(_finish(scene, "upset", sources[index].record, _gain(rng)))
     for _ in range(SYNTHETIC_RHYTHMS):
         draw = rhythms.generated if rng.random() < 0.6 else rhythms.bell_curves
         scene = draw(rng, int(rng.choice(_RATES_HZ)))

@@ -140,6 +140,17 @@ def roughen(rng: Rng, scene: Scene) -> None:
             disturb(rng, scene)
 
 
+def upset_start(rng: Rng, scene: Scene) -> None:
+    """A recording that begins with no ECG, or with an artefact, and is clean from then on."""
+    span = slice(0, int(rng.uniform(0.05, 2) * scene.fs))
+    if rng.random() < 0.6:
+        scene.signal[span] = rng.normal(0, log_uniform(rng, 0.3, 10))
+    else:
+        burst = _coloured(rng, span.stop, scene.fs, log_uniform(rng, 1, 50))
+        scene.signal[span] += burst * log_uniform(rng, 0.5, 30)
+    scene.unscored.append((0, span.stop + scene.fs // 6))
+
+
 def without_ecg(rng: Rng, fs: int) -> Scene:
     """Noise, hum or a converter swinging between its rails, in counts."""
     length = int(rng.uniform(3, 25) * fs)

@@ -8,10 +8,10 @@ from tools.multiscale.network import Cases, Network, fit
 from tools.multiscale.trial import Trial
 from tools.subjects import folds
 
-UNITS = 14
+UNITS = 16  # The core takes them in pairs.
 FOLDS = 5
 # The share of the examples, and the Adam steps, of each round.
-ROUNDS = ((0.2, 3000), (0.5, 6000), (1.0, 15000), (1.0, 15000))
+ROUNDS = ((0.1, 2000), (0.3, 4000), (1.0, 8000), (1.0, 14000))
 
 
 def fitted(examples: list[Example], seed: int = 0) -> Network:

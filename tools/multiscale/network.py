@@ -44,10 +44,10 @@ class Network:
 
     @classmethod
     def rule_of_thumb(cls) -> Self:
-        """One unit that thresholds the height, to gather the first cases with."""
+        """Two equal units that threshold the height, to gather the first cases with."""
         rule = {"mean": -0.25, "over_level": 0.15, "interval": 0.05}
-        weights = [[rule.get(name, 0)] for name in _INPUT_NAMES]
-        parts: list[Any] = [weights, [6], [[1, -1]], [-9, 11]]
+        weights = [[rule.get(name, 0)] * 2 for name in _INPUT_NAMES]
+        parts: list[Any] = [weights, [6, 6], [[0.5, -0.5]] * 2, [-9, 11]]
         return cls(*(np.array(part, np.float32) for part in parts))
 
     def constants(self) -> dict[str, Any]:

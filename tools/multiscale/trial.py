@@ -14,7 +14,7 @@ from cffi import FFI
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.multiscale_features import FEATURES, FIRST_INPUT, TICK_HZ
 from liftbeat.score.beats import BeatScore, score_beats
-from liftbeat.score.matching import WINDOW_MS, match, window_samples
+from liftbeat.score.matching import WINDOW_MS, match, nearest, window_samples
 from tools.generate import header
 from tools.multiscale.corpus import Example
 from tools.multiscale.network import Cases
@@ -22,6 +22,10 @@ from tools.multiscale.network import Cases
 CSRC = Path(__file__).resolve().parents[2] / "csrc"
 # A tapped record is a candidate's tick, its features from the polarity on, and its two scores.
 _RECORD = len(FEATURES) + 2
+# A second candidate in one complex, such as a pacing spike, would do as its beat. Counting it only
+# lightly as false leaves it doubtful: held, and replaced if a better one follows.
+_SAME_COMPLEX_MS = 110
+_SAME_COMPLEX_WEIGHT = 0.03
 _EASY_MARGIN = 48
 _EASY_CHANCE = 0.04
 
@@ -54,7 +58,14 @@ class Trial:
         self._ffi.cdef("void trial(void *, size_t, uint16_t, void *, void *, size_t *);")
         with tempfile.TemporaryDirectory() as scratch:
             library = Path(scratch) / "trial.so"
-            flags = ["-O3", "-shared", "-fPIC", "-fno-semantic-interposition", "-DLB_ENABLE_TAP"]
+            flags = [
+                "-O3",
+                "-march=native",
+                "-shared",
+                "-fPIC",
+                "-fno-semantic-interposition",
+                "-DLB_ENABLE_TAP",
+            ]
             flags += [f"-I{CSRC / 'include'}", f"-I{CSRC / 'src'}", "-xc", "-", "-o", str(library)]
             # Coming first, this header's guard keeps the released weights out.
             source = header(weights, "multiscale_weights") + _DRIVER
@@ -89,6 +100,10 @@ class Trial:
         held = np.searchsorted(ticks, ticks - since_held)
         labels = np.stack([is_beat, is_beat[held]], axis=1)
         weights = np.stack([weight, weight[held] * (since_held > 0)], axis=1)
+        if len(example.beats):
+            distance = np.abs(example.beats[nearest(samples, example.beats)] - samples)
+            same_complex = distance <= window_samples(_SAME_COMPLEX_MS, example.fs)
+            weights[same_complex & ~is_beat, 0] *= _SAME_COMPLEX_WEIGHT
         margin = np.where(weights > 0, np.where(labels, scores, -scores), np.inf).min(axis=1)
         chance = np.exp((_EASY_MARGIN - margin) / 20).clip(_EASY_CHANCE, 1)
         kept = (rng.random(len(ticks)) < chance) & (weight > 0)

@@ -34,8 +34,8 @@ typedef struct {
     uint8_t padding;  /* ticks that finish has added after the input */
     uint8_t shift;    /* floor(log2(fs_hz)) */
     uint8_t gain_log; /* log of fs_hz / 2^shift, the gain of a slope */
-    int8_t held[11];  /* traits of the held candidate */
-    int8_t usual[11]; /* their running averages over beats */
+    int8_t held[12];  /* traits of the held candidate */
+    int8_t usual[12]; /* their running averages over beats */
     uint16_t fs_hz;
     int16_t level; /* running log of the beats' heights */
     int16_t noise; /* running log of the other candidates' heights */
@@ -50,9 +50,10 @@ typedef struct {
     uint32_t sample; /* wraps, as do the ticks */
     uint32_t tick;
     uint32_t beat_tick;
+    uint32_t earlier_tick;
     uint32_t held_tick;
     uint32_t held_sample;
-    int8_t features[30];
+    int8_t features[33];
     int16_t slopes[32]; /* ring, by tick */
 } lb_multiscale;
 

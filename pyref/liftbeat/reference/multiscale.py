@@ -13,7 +13,6 @@ from liftbeat.reference import multiscale_judge as judging
 from liftbeat.reference.fixed import INT16_MAX, Counts, Ints
 from liftbeat.reference.multiscale_features import (
     PEAK_AGE,
-    RING_TICKS,
     TICK_HZ,
     Candidates,
     gain_log,
@@ -28,7 +27,7 @@ FIRST_STAGE_ID = 32
 STAGES = ("slope", "band", "envelope", "peaks", "quality")
 C_CONSTANTS = (
     *("HAAR_TICKS", "ENVELOPE_BITS", "MEAN_BITS", "PADDING_TICKS", "SILENCE_TICKS"),
-    *("GOOD_CLEARANCE", "MAINS_TICKS", "HUM_RATIO", "QUIET_LOG", "QUIET_BELOW_LEVEL"),
+    *("GOOD_CLEARANCE", "HUM_RATIO", "QUIET_LOG", "QUIET_BELOW_LEVEL"),
 )
 
 HAAR_TICKS = 3  # The band peaks at 13 Hz.
@@ -40,8 +39,8 @@ PADDING_TICKS = 22  # Enough for a complex in the last tick to peak and come due
 QUALITIES = ("good", "poor", "quiet", "hum", "flat", "saturated")
 SILENCE_TICKS = 370  # The longest RR, at 20 a minute, and the longest delay.
 GOOD_CLEARANCE = 110  # Beat level over noise level, plus the usual score; both are Q4 logs.
-MAINS_TICKS = 10  # 50 and 60 Hz both repeat after 100 ms.
-HUM_RATIO = 3
+# Change between slopes over the mean envelope: 5 for white noise, and above 30 for mains.
+HUM_RATIO = 16
 QUIET_LOG = 120  # The mean envelope of white noise of about 10 counts RMS.
 QUIET_BELOW_LEVEL = 36
 
@@ -91,17 +90,14 @@ def quality(sums: Ints, slopes: Ints, mean: Ints, history: judging.History, fs: 
     then = history[np.searchsorted(history["tick"], ticks, "right") - 1]
     beating = (then["beats"] > 0) & (ticks - then["beat_tick"] <= SILENCE_TICKS)
     clear = then["level"] - then["noise"] + then["score"] >= GOOD_CLEARANCE
-    ring = recent(slopes, ticks)
-    span = RING_TICKS - MAINS_TICKS
-    change = np.abs(ring[:, :span] - ring[:, 1 : span + 1]).sum(axis=1)
-    unrepeated = np.abs(ring[:, :span] - ring[:, MAINS_TICKS:]).sum(axis=1)
+    change = np.abs(np.diff(recent(slopes, ticks))).sum(axis=1)
     faint = np.maximum(QUIET_LOG + gain_log(fs), then["level"] - QUIET_BELOW_LEVEL)
     first_that_holds = [
         ("good", beating & clear),
         ("poor", beating),
         ("saturated", (change == 0) & (np.abs(sums[ticks - 1]) >= fs * INT16_MAX)),
         ("flat", change == 0),
-        ("hum", unrepeated * HUM_RATIO < change),
+        ("hum", mean[ticks - 1] * HUM_RATIO < change),
         ("quiet", log(mean[ticks - 1]) < faint),
     ]
     return np.select(

@@ -29,13 +29,13 @@ COMPLEX_FIRST_AGE, COMPLEX_END_AGE = ZONE_ENDS[COMPLEX_ZONE - 1 : COMPLEX_ZONE +
 STEP_FLOOR_BITS = 4  # Keeps the log of a net step near zero from being all noise.
 FAINT_LOG = 160  # Below this envelope height the converter's steps start to show.
 
-# The first eleven are a candidate's traits, which are averaged over beats.
+# The first twelve are a candidate's traits, which are averaged over beats.
 FEATURES = (
-    *("score", "polarity", "interval", "irregularity"),
+    *("score", "polarity", "interval", "irregularity", "mismatch"),
     *("age", "prominence", "travel", "steepest", "step", "smooth", "fine"),
     *("smooth_before", "fine_before", "smooth_late", "fine_late", "smooth_after", "fine_after"),
     *("mean", "decay", "faintness"),
-    *("mismatch", "over_level", "over_noise", "lateness"),
+    *("over_level", "off_level", "over_noise", "lateness", "off_rhythm", "usual_mismatch"),
     *("usual_irregularity", "usual_score", "beats", "held_score", "held_ticks", "bias"),
 )
 TRAITS = FEATURES.index("fine") + 1

@@ -31,7 +31,7 @@ STAGES = ("locate", "features", "score", "level")
 C_CONSTANTS = (
     *("SMALLEST_LOG", "DISMISS_BELOW_LEVEL", "DISMISS_TICKS", "FIRST_TICK", "REFRACTORY_TICKS"),
     *("START_TICKS", "LONGEST_TICKS", "INTERVAL_ZERO", "CLEAR_SCORE", "WAIT_TICKS"),
-    *("PAUSE_TICKS", "AVERAGE_BITS", "SETTLED_BEATS"),
+    *("PAUSE_TICKS", "AVERAGE_BITS", "SETTLED_BEATS", "ROUTINE_SCORE", "ROUTINE_DISTANCE"),
 )
 
 SMALLEST_LOG = 72  # The envelope of a QRS complex of about 2 counts.
@@ -45,12 +45,17 @@ LONGEST_TICKS = 400
 INTERVAL_ZERO = 96  # The log of 640 ms.
 CLEAR_SCORE = 56  # Odds of 33 to 1, for or against.
 WAIT_TICKS = 57  # From the R peak. This sets the longest delay.
-PAUSE_TICKS = 200  # After a pause this long, the averages half forget what came before.
+PAUSE_TICKS = 200  # Only the level outlives a pause this long.
 AVERAGE_BITS = 2
 SETTLED_BEATS = 6
+# In a run of beats that score this well, one this close to them in shape, height and timing does
+# not need the network.
+ROUTINE_SCORE = 104
+ROUTINE_DISTANCE = 48
 
-_SCORE, _POLARITY, _INTERVAL, _IRREGULARITY, _AGE = range(5)
-_CONTEXT = slice(FEATURES.index("mismatch"), FEATURES.index("bias"))
+_SCORE, _POLARITY, _INTERVAL, _IRREGULARITY, _MISMATCH, _AGE = range(6)
+_CONTEXT = slice(FEATURES.index("over_level"), FEATURES.index("bias"))
+_OFF_LEVEL, _USUAL_SCORE = map(FEATURES.index, ("off_level", "usual_score"))
 _INTERVALS = (log(np.arange(LONGEST_TICKS + 1)) - INTERVAL_ZERO).tolist()
 _WEIGHTS = np.array(fitted.WEIGHTS, np.int64)
 
@@ -70,8 +75,11 @@ def follow(average: int, value: int, bits: int) -> int:
     return average + round_magnitude(2 * (value - average), bits + 1)
 
 
-def score(features: list[int]) -> tuple[int, int]:
+def score(features: list[int], holding: bool) -> tuple[int, int]:
     """The candidate's score, and a new one for the held candidate."""
+    distance = features[_MISMATCH] + 2 * (features[_OFF_LEVEL] + features[_IRREGULARITY])
+    if not holding and features[_USUAL_SCORE] >= ROUTINE_SCORE and distance < ROUTINE_DISTANCE:
+        return features[_USUAL_SCORE], 0
     hidden = np.maximum(_WEIGHTS[:, :INPUTS] @ features[FIRST_INPUT:], 0)
     own, held = (hidden @ _WEIGHTS[:, INPUTS:]).tolist()
     return (
@@ -94,6 +102,7 @@ class Memory:
 
     beats: int = 0
     beat_tick: int = -START_TICKS
+    earlier_tick: int = 0  # of the beat before that
     level: int = 0
     noise: int = 0
     usual: list[int] = field(default_factory=lambda: [0] * TRAITS)
@@ -114,12 +123,13 @@ class Memory:
             self.reject(held.height, now)
             return
         if held.tick - self.beat_tick > PAUSE_TICKS:
-            self.beats = min(self.beats, 1)
-        bits = min(self.beats, AVERAGE_BITS)
+            self.beats = 0
+        # Once the averages have formed, a doubtful beat moves them half as far.
+        bits = min(self.beats, AVERAGE_BITS + (held.traits[_SCORE] < CLEAR_SCORE))
         self.usual = [follow(*pair, bits) for pair in zip(self.usual, held.traits, strict=True)]
-        self.level = follow(self.level, held.height, bits)
+        self.level = follow(self.level, held.height, max(bits, 1)) if self.level else held.height
         self.beats = min(self.beats + 1, SETTLED_BEATS)
-        self.beat_tick = held.tick
+        self.earlier_tick, self.beat_tick = self.beat_tick, held.tick
         polarity = -1 if held.traits[_POLARITY] < 0 else 1
         self.rows.append((held.sample, polarity, held.traits[_SCORE] * 101 >> 7))
         self.levels.append(self.level)
@@ -131,15 +141,24 @@ class Memory:
         lateness = interval - self.usual[_INTERVAL]
         shape = (_POLARITY, *range(_AGE, TRAITS))
         mismatch = sum(abs(features[trait] - self.usual[trait]) for trait in shape)
-        features[_INTERVAL], features[_IRREGULARITY] = interval, abs(lateness)
+        # If the last beat was false, a true one is a usual interval after the beat before it.
+        skipping = _INTERVALS[min(tick - self.earlier_tick, LONGEST_TICKS)] - self.usual[_INTERVAL]
+        over_level = limit(height - self.level) if self.level else 0
+        # Forgetting the rest after a pause means that no odd history can keep true beats out.
+        known = self.beats > 0 and tick - self.beat_tick <= PAUSE_TICKS
+        features[_INTERVAL] = interval
+        features[_IRREGULARITY] = known * abs(lateness)
+        features[_MISMATCH] = known * limit(mismatch)
         features[_CONTEXT] = (
-            limit(mismatch) if self.beats else 0,
-            limit(height - self.level) if self.beats else 0,
+            over_level,
+            abs(over_level),
             limit(height - self.noise) if self.noise else 0,
-            lateness,
-            self.usual[_IRREGULARITY],
-            self.usual[_SCORE],
-            self.beats * OCTAVE,
+            known * lateness,
+            known * abs(skipping),
+            known * self.usual[_MISMATCH],
+            known * self.usual[_IRREGULARITY],
+            known * self.usual[_SCORE],
+            known * self.beats * OCTAVE,
             held.traits[_SCORE] + CLEAR_SCORE if held else 0,
             tick - held.tick if held else 0,
         )
@@ -165,7 +184,7 @@ def judge(candidates: Candidates, last_tick: int, fs: int) -> tuple[Trace, Histo
         if not FIRST_TICK <= tick <= last_tick or tick - memory.beat_tick < REFRACTORY_TICKS:
             continue
         memory.context(features, height, tick, held)
-        features[_SCORE], held_score = score(features)
+        features[_SCORE], held_score = score(features, held is not None)
         scored.append([sample, tick, features[_SCORE], held_score, *features[_POLARITY:]])
         crowded = held and held_score > 0 and tick - held.tick < REFRACTORY_TICKS
         if crowded or features[_SCORE] <= -CLEAR_SCORE:

@@ -1,0 +1,11 @@
+/* multiscale's block call for desktop processors. Not part of the portable core. */
+#ifndef LIFTBEAT_HOST_MULTISCALE_BLOCK_H
+#define LIFTBEAT_HOST_MULTISCALE_BLOCK_H
+
+#include "liftbeat/multiscale.h"
+
+/* The same as lb_multiscale_push_block, in its output and in the state that it leaves. */
+size_t lb_host_multiscale_push_block(lb_multiscale *s, const int16_t *samples, size_t count,
+                                     lb_beat *beats, size_t capacity, size_t *consumed);
+
+#endif

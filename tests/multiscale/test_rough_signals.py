@@ -1,0 +1,179 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import needs
+from liftbeat import synthetic
+from liftbeat.core import stream
+from liftbeat.reference import multiscale
+from liftbeat.score.beats import score_beats
+from liftbeat.synthetic import NORMAL, generate
+from tools.multiscale.evaluation import leads
+
+RATES = [100, 250, 360, 1000]
+
+
+def as_counts(signal):
+    return np.round(signal).clip(-32768, 32767).astype(np.int16)
+
+
+def detect(signal, fs):
+    return stream.run("multiscale", as_counts(signal), fs)["sample"]
+
+
+def qualities(signal, fs):
+    values = multiscale.run(as_counts(signal), fs).stages["multiscale.quality"].values
+    return [multiscale.QUALITIES[value] for value in values]
+
+
+def mistakes(truth, signal, fs, excluded=()):
+    """The seconds of the missed and of the invented beats."""
+    assert len(truth)
+    score = score_beats(truth, detect(signal, fs), fs, excluded=excluded, window_ms=100)
+    return (score.missed / fs).tolist(), (score.extra / fs).tolist()
+
+
+@cache
+def minute(record):
+    lead = leads(needs.database("mitdb") / f"{record}.atr")[0]
+    counts = lead.counts[: 60 * lead.fs]
+    return counts - np.median(counts), lead.truth.samples[lead.truth.samples < len(counts)]
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize(
+    ("level", "why"), [(0, "flat"), (-2048, "flat"), (32767, "saturated"), (-32768, "saturated")]
+)
+def test_constant(fs, level, why):
+    signal = np.full(10 * fs, level)
+    assert len(detect(signal, fs)) == 0
+    assert set(qualities(signal, fs)) == {why}
+
+
+@pytest.mark.parametrize("fs", [128, 200, 250, 360, 500, 1000])
+@pytest.mark.parametrize("hertz", [50, 50.07, 59.95, 60])
+@pytest.mark.parametrize("size", [30, 500, 30000])
+def test_hum_alone(fs, hertz, size):
+    signal = size * np.sin(2 * np.pi * hertz * np.arange(30 * fs) / fs + 0.3)
+    assert len(detect(signal, fs)) == 0
+    assert qualities(signal, fs).count("hum") >= 24
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize("rms", [0.3, 1, 2, 5])
+def test_converter_noise(fs, rms):
+    signal = np.random.default_rng(fs).normal(512, rms, 120 * fs)
+    assert len(detect(signal, fs)) == 0
+    assert set(qualities(signal, fs)) <= {"quiet", "flat"}
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize("ecg_gain", [0, 200])
+def test_loud_noise_is_poor(fs, ecg_gain):
+    signal = generate(60, fs).millivolts * ecg_gain
+    signal += np.random.default_rng(fs).normal(0, 10 * fs**0.5, len(signal))
+    assert qualities(signal, fs).count("poor") >= 54
+
+
+@pytest.mark.parametrize("record", [100, 103, 107, 109, 113, 117, 119, 212, 231])
+def test_clean_records_are_good(record):
+    assert set(qualities(minute(record)[0], 360)[2:]) == {"good"}
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize("noise_mv", [0, 0.005, 0.02, 0.04])
+def test_asystole(fs, noise_mv):
+    ecg = generate(40, fs, pauses=[(15, 10)], noise_mv=noise_mv, wander_mv=0.2, seed=fs)
+    assert mistakes(ecg.r_peaks, ecg.counts, fs) == ([], [])
+    assert not {"good", "poor"} & set(qualities(ecg.counts, fs)[19:24])
+
+
+def flat_start(signal, at):
+    signal[:at] = 900
+
+
+def gain_up(signal, at):
+    signal[at:] *= 10
+
+
+def gain_down(signal, at):
+    signal[at:] /= 10
+
+
+def artefact(signal, at):
+    signal[at - 360 : at] += np.random.default_rng(at).normal(0, 8000, 360)
+
+
+def saturation(signal, at):
+    signal[at - 720 : at] = 32767
+
+
+@pytest.mark.parametrize("upset", [flat_start, gain_up, gain_down, artefact, saturation])
+@pytest.mark.parametrize("record", [100, 103, 109, 113, 119, 123, 212, 234])
+def test_right_again_within_three_seconds(upset, record):
+    clean, truth = minute(record)
+    for at in range(7200, 10800, 700):
+        signal = clean.copy()
+        upset(signal, at)
+        assert mistakes(truth, signal, 360, [(0, at + 3 * 360)]) == ([], [])
+
+
+RHYTHMS = {
+    **{f"{bpm} a minute": {"bpm": bpm} for bpm in (20, 30, 60, 120, 180, 220, 260, 300)},
+    "sudden 200": {"bpm": [(0, 60), (10, 200), (20, 60)]},
+    "sudden 300": {"bpm": [(0, 60), (10, 300), (20, 45)]},
+    "ventricular tachycardia": {"bpm": 200, "pattern": "V"},
+    "tall T": {"shape": replace(NORMAL, t_mv=1.3)},
+    "tall T, fast": {"shape": replace(NORMAL, t_mv=1.1), "bpm": 110},
+    "paced": {"shape": synthetic.PACED},
+    "wide": {"shape": synthetic.WIDE},
+    "QS": {"shape": synthetic.QS},
+    "bigeminy": {"pattern": "NV"},
+    "alternans": {"alternans": 0.5},
+    "deep alternans": {"alternans": 0.7},
+    "fibrillation": {"fibrillation_mv": 0.06, "bpm": 110},
+    "mains and wander": {"mains_mv": 0.3, "mains_hz": 60, "wander_mv": 1},
+}
+
+
+@pytest.mark.parametrize("fs", [128, 250, 360, 1000])
+@pytest.mark.parametrize("rhythm", RHYTHMS)
+def test_neither_doubled_nor_halved(rhythm, fs):
+    ecg = generate(30, fs, seed=fs, noise_mv=0.01, **RHYTHMS[rhythm])
+    assert mistakes(ecg.r_peaks, ecg.counts, fs) == ([], [])
+
+
+@pytest.mark.parametrize("fs", RATES)
+@pytest.mark.parametrize("margin_s", [0.04, 0.1, 0.25])
+def test_first_and_last_beats(fs, margin_s):
+    ecg = generate(10, fs, noise_mv=0.01)
+    start = ecg.r_peaks[2] - int(margin_s * fs)
+    signal = ecg.counts[start : ecg.r_peaks[5] + int(margin_s * fs)]
+    assert mistakes(ecg.r_peaks[2:6] - start, signal, fs) == ([], [])
+
+
+@pytest.mark.parametrize("record", [100, 103, 109, 113, 119, 212])
+def test_any_two_seconds_give_their_beats(record):
+    signal, truth = minute(record)
+    for start in range(0, 7200, 131):
+        inside = truth[(truth >= start) & (truth < start + 720)] - start
+        ends = [(-99, 18), (702, 999)]
+        assert mistakes(inside, signal[start : start + 720], 360, ends) == ([], [])
+
+
+@pytest.mark.parametrize("length", range(12))
+def test_shorter_than_any_window(length):
+    assert len(detect(np.arange(length) % 2 * 9, 360)) == 0
+
+
+def test_polarity_and_confidence():
+    upright, inverted = (
+        stream.run("multiscale", generate(20, 360, shape=shape).counts, 360)
+        for shape in (NORMAL, synthetic.QS)
+    )
+    noisy = stream.run("multiscale", generate(20, 360, noise_mv=0.4).counts, 360)
+    assert set(upright["polarity"]) == {1}
+    assert set(inverted["polarity"]) == {-1}
+    assert 100 >= np.median(upright["confidence"]) > 75 > np.median(noisy["confidence"])
