@@ -20,8 +20,8 @@ def write_weights(network: Network) -> None:
     lines += ["# fmt: off", "WEIGHTS = ("]
     for unit in units:
         cells = [f"{weight:4d}," for weight in unit]
-        half = len(cells) // 2
-        lines += ["    (" + " ".join(cells[:half]), "     " + " ".join(cells[half:])[:-1] + "),"]
+        text = "\n     ".join(" ".join(cells[at : at + 11]) for at in range(0, len(cells), 11))
+        lines.append(f"    ({text[:-1]}),")
     WEIGHTS.write_text("\n".join([*lines, ")", "# fmt: on", ""]))
 
 

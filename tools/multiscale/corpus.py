@@ -26,6 +26,8 @@ REPACED_EXCERPTS = 800
 UPSET_STARTS = 4000
 SYNTHETIC_RHYTHMS = 3000
 EMPTY_SCENES = 1000
+SNIPPETS = 15000
+SNIPPET_WEIGHT = 1.5
 _RATES_HZ = (100, 128, 200, 250, 360, 360)
 
 
@@ -102,6 +104,21 @@ def _excerpt(
     return Scene(signal, fs, beats * up // down, [])
 
 
+def snippets(examples: list[Example], rng: np.random.Generator) -> Iterator[Example]:
+    """Two seconds at a time, because a run's first and last beats have the least to go by."""
+    sources = [e for e in examples if e.kind in ("mitdb", "svdb", "qtdb", "synthetic")]
+    chances = np.array([len(e.counts) / e.fs for e in sources])
+    for index in rng.choice(len(sources), SNIPPETS, p=chances / chances.sum()):
+        whole = sources[index]
+        length, edge = 2 * whole.fs, whole.fs // 30
+        start = int(rng.integers(len(whole.counts) - length))
+        beats = whole.beats[(whole.beats >= start) & (whole.beats < start + length)] - start
+        unscored = [(first - start, last - start) for first, last in whole.unscored]
+        unscored += [(0, edge), (length - edge, length)]
+        counts = whole.counts[start : start + length]
+        yield Example("snippet", whole.record, counts, whole.fs, beats, unscored, SNIPPET_WEIGHT)
+
+
 def corpus(seed: int = 0) -> list[Example]:
     rng = np.random.default_rng(seed)
     examples = list(records())
@@ -137,4 +154,4 @@ def corpus(seed: int = 0) -> list[Example]:
     for _ in range(EMPTY_SCENES):
         scene = disturbances.without_ecg(rng, int(rng.choice(_RATES_HZ)))
         examples.append(_finish(scene, "no ECG", None, 1))
-    return examples
+    return [*examples, *snippets(examples, np.random.default_rng(seed + 1))]
