@@ -1,11 +1,7 @@
 /* The stream: samples become cells in a ring, and beats wait in a queue until their T wave is in.
  */
-#include "generated/multiscale_waves.h"
 #include "generated/wave_points.h"
-#include "tap.h"
-#include "wave.h"
-
-#define WAVES_CELL_TICKS (1 << WAVE_CELL_BITS)
+#include "multiscale_waves_cell.h"
 
 /* A sample completes at most two cells, and one more may be open. */
 WAVE_REQUIRE(waves_ring_holds_a_beat,
@@ -24,12 +20,12 @@ LB_OUTLINED static void waves_locate(lb_multiscale_waves *s) {
     s->phase = (uint16_t)(ticks % WAVES_CELL_TICKS);
 }
 
-LB_OUTLINED static void waves_enqueue(lb_multiscale_waves *s) {
+LB_OUTLINED void lb_wave_enqueue(lb_multiscale_waves *s) {
     s->queue[s->queued++] = s->incoming;
     waves_locate(s);
 }
 
-LB_OUTLINED static void waves_dequeue(lb_multiscale_waves *s) {
+LB_OUTLINED void lb_wave_dequeue(lb_multiscale_waves *s) {
     s->queued--;
     LB_ROLLED
     for (lb_beat *beat = s->queue; beat != &s->queue[s->queued]; beat++) {
@@ -70,42 +66,16 @@ lb_status lb_multiscale_waves_init(lb_multiscale_waves *s, uint16_t fs_hz) {
     return status;
 }
 
-/* -room of the sample's ticks belong to later cells. */
-static void waves_close_cell(lb_multiscale_waves *s, int32_t sample, int32_t area, int32_t room) {
-    s->area = -(sample * room);
-    s->room = room + WAVES_CELL_TICKS;
-    int32_t cell = area + sample * room;
-    LB_TAP(WAVES_STAGE_CELL, cell);
-    s->cells[s->head++] = cell;
-}
-
 /* Under 125 Hz a sample may complete two cells. */
-LB_OUTLINED static void waves_close_second_cell(lb_multiscale_waves *s, int32_t sample) {
+LB_OUTLINED void lb_wave_close_second_cell(lb_multiscale_waves *s, int32_t sample) {
     waves_close_cell(s, sample, s->area, s->room);
 }
 
 bool lb_multiscale_waves_push(lb_multiscale_waves *s, int16_t sample, lb_waves *row) {
     if (lb_multiscale_push(&s->detector, sample, &s->incoming)) {
-        waves_enqueue(s);
+        lb_wave_enqueue(s);
     }
-    s->now++;
-    int32_t room = s->room - s->ticks;
-    int32_t area = s->area + sample * s->ticks;
-    if (room > 0) {
-        s->room = room;
-        s->area = area;
-        return false;
-    }
-    waves_close_cell(s, sample, area, room);
-    if (s->room <= 0) {
-        waves_close_second_cell(s, sample);
-    }
-    if ((uint8_t)(s->head - s->own) < WAVES_DELAY_CELLS || s->queued == 0) {
-        return false;
-    }
-    lb_wave_points(s, row);
-    waves_dequeue(s);
-    return true;
+    return waves_take(s, sample, row);
 }
 
 size_t lb_multiscale_waves_push_block(lb_multiscale_waves *s, const int16_t *samples, size_t count,
@@ -122,13 +92,13 @@ size_t lb_multiscale_waves_push_block(lb_multiscale_waves *s, const int16_t *sam
 bool lb_multiscale_waves_finish(lb_multiscale_waves *s, lb_waves *row) {
     LB_ROLLED
     while (s->queued < 2 && lb_multiscale_finish(&s->detector, &s->incoming)) {
-        waves_enqueue(s);
+        lb_wave_enqueue(s);
     }
     if (s->queued == 0) {
         return false;
     }
     lb_wave_points(s, row);
-    waves_dequeue(s);
+    lb_wave_dequeue(s);
     return true;
 }
 

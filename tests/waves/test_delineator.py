@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from liftbeat.core._native import lib
+from liftbeat.core._native import ffi, lib
 from numpy.testing import assert_array_equal
 
 import liftbeat
@@ -161,3 +161,23 @@ def test_measurements_of_the_delineators_own_points():
     tolerances |= {f"{wave}_height_mv": 0.03 for wave in "pqrst"} | {"t_polarity": 0}
     for field, tolerance in tolerances.items():
         assert np.nanmean(np.abs(found[field] - expected[field])) <= tolerance, field
+
+
+@pytest.mark.parametrize("capacity", [1, 270])
+def test_the_hosts_block_call_stops_when_its_rows_are_full(capacity):
+    counts = generate(150, 100, bpm=[(0, 70), (20, 280)], noise_mv=0.02).counts
+    state, consumed = ffi.new("lb_multiscale_waves *"), ffi.new("size_t *")
+    assert lib.lb_multiscale_waves_init(state, 100) == lib.LB_OK
+    rows = ffi.new("lb_waves[]", 2000)
+    samples, taken, written = ffi.from_buffer("int16_t[]", counts), 0, 0
+    while taken < len(counts):
+        more = lib.lb_host_multiscale_waves_push_block(
+            state, samples + taken, len(counts) - taken, rows + written, capacity, consumed
+        )
+        assert more <= capacity and consumed[0] > 0
+        taken, written = taken + consumed[0], written + more
+    expected = multiscale_waves.run(counts, 100).rows[:written]
+    assert written > 2 * capacity
+    assert [row.beat.sample + row.offset[lib.LB_QRS_OFF] for row in rows[0:written]] == list(
+        expected["qrs_off"]
+    )
