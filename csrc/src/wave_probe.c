@@ -114,7 +114,7 @@ LB_OUTLINED static int32_t wave_details(int32_t *value, const int32_t *end) {
 
 static int32_t wave_bend(int32_t share_q30) {
     int32_t share = share_q30 >> (30 - WAVE_SHARE_BITS);
-    return share <= 16 ? share : share <= 64 ? (share >> 1) + 8 : (share >> 2) + 24;
+    return lb_min(share, lb_min((share >> 1) + 8, (share >> 2) + 24));
 }
 
 /* No value passes the variation, so no share passes 2^30. */
@@ -122,7 +122,7 @@ LB_OUTLINED static void wave_compand(int32_t *value, const int32_t *end, int32_t
     LB_ROLLED
     do {
         int32_t share = *value * reciprocal;
-        *value++ = share < 0 ? -wave_bend(-share) : wave_bend(share);
+        *value++ = wave_bend(lb_abs(share)) * (share < 0 ? -1 : 1);
     } while (value != end);
 }
 
