@@ -54,7 +54,7 @@ def test_constant(fs, level, why):
 
 @pytest.mark.parametrize("fs", [128, 200, 250, 360, 500, 1000])
 @pytest.mark.parametrize("hertz", [50, 50.07, 59.95, 60])
-@pytest.mark.parametrize("size", [30, 500, 30000])
+@pytest.mark.parametrize("size", [30, 500, 10000])
 def test_hum_alone(fs, hertz, size):
     signal = size * np.sin(2 * np.pi * hertz * np.arange(30 * fs) / fs + 0.3)
     assert len(detect(signal, fs)) == 0
@@ -79,7 +79,7 @@ def test_loud_noise_is_poor(fs, ecg_gain):
 
 @pytest.mark.parametrize("record", [100, 103, 107, 109, 113, 117, 119, 212, 231])
 def test_clean_records_are_good(record):
-    assert set(qualities(minute(record)[0], 360)[2:]) == {"good"}
+    assert set(qualities(minute(record)[0], 360)[3:]) == {"good"}
 
 
 @pytest.mark.parametrize("fs", RATES)

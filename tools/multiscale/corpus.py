@@ -17,8 +17,6 @@ from tools.tables import database
 SCORED_DATABASES = ("mitdb", "svdb", "qtdb", "nstdb")
 # Beats are annotated on the first lead, and some cannot be seen on the second.
 SECOND_LEAD_WEIGHT = 0.2
-# The noise stress records are one subject with thousands of hard cases.
-NOISE_STRESS_WEIGHT = 0.6
 ROUGH_WEIGHT = 0.3
 ROUGH_EXCERPTS = 6000
 MOVING_EXCERPTS = 2000
@@ -27,7 +25,7 @@ UPSET_STARTS = 4000
 SYNTHETIC_RHYTHMS = 3000
 EMPTY_SCENES = 1000
 SNIPPETS = 15000
-SNIPPET_WEIGHT = 1.5
+SNIPPET_WEIGHT = 1.2
 _RATES_HZ = (100, 128, 200, 250, 360, 360)
 
 
@@ -45,9 +43,8 @@ class Example:
 def records() -> Iterator[Example]:
     """Every lead of every annotated record, as recorded."""
     for name in SCORED_DATABASES:
-        share = NOISE_STRESS_WEIGHT if name == "nstdb" else 1.0
         for path in sorted(database(name).glob("*.atr")):
-            kinds = [(name, share), ("second lead", share * SECOND_LEAD_WEIGHT)]
+            kinds = [(name, 1.0), ("second lead", SECOND_LEAD_WEIGHT)]
             for (kind, weight), lead in zip(kinds, leads(path), strict=True):
                 beats, flutter = lead.truth.samples, lead.truth.flutter
                 yield Example(kind, (name, path.stem), lead.counts, lead.fs, beats, flutter, weight)

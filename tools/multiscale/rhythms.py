@@ -28,7 +28,7 @@ def _beat_samples(rng: Rng, fs: int, fastest: float) -> Ints:
     while times[-1] < end:
         bpm = [bpm for start, bpm in rates if start <= times[-1]][-1]
         times.append(times[-1] + 60 / bpm * (1 + rng.normal(0, jitter)))
-    return (np.array(times) * fs).round().astype(np.int64)
+    return np.array([round(time * fs) for time in times], np.int64)
 
 
 def generated(rng: Rng, fs: int) -> Scene:

@@ -38,7 +38,7 @@ PADDING_TICKS = 22  # Enough for a complex in the last tick to peak and come due
 # The values of lb_quality, in order.
 QUALITIES = ("good", "poor", "quiet", "hum", "flat", "saturated")
 SILENCE_TICKS = 370  # The longest RR, at 20 a minute, and the longest delay.
-GOOD_CLEARANCE = 110  # Beat level over noise level, plus the usual score; both are Q4 logs.
+GOOD_CLEARANCE = 90  # Beat level over noise level, plus the usual score; both are Q4 logs.
 # Change between slopes over the mean envelope: 5 for white noise, and above 30 for mains.
 HUM_RATIO = 16
 QUIET_LOG = 120  # The mean envelope of white noise of about 10 counts RMS.
