@@ -1,4 +1,4 @@
-"""The code in the README and in docs/ runs."""
+"""The code in the README and in docs/ runs, and their links lead somewhere."""
 
 import re
 
@@ -20,6 +20,11 @@ def blocks(page, language):
         for found in FENCE.finditer(text)
         if found[1] == language
     ]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", FENCE.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def name_of(page):
@@ -46,3 +51,15 @@ def test_c_blocks_compile_and_those_with_a_main_run(whole_core, tmp_path):
         run(*command, f"-I{whole_core}", source, *rest, "-o", program)
         if " main(" in block:
             run(program, input=as_lines(ecg().counts))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_relative_links_resolve(page):
+    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text()))
+    broken = []
+    for link in re.findall(r"\]\((?!\w+:)([^)\s]+)\)", prose):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert broken == []
