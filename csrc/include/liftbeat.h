@@ -17,9 +17,7 @@
 #include "liftbeat/lifting.h"
 #include "liftbeat/measure.h"
 #include "liftbeat/multiscale.h"
-#include "liftbeat/multiscale_self_test.h"
 #include "liftbeat/multiscale_waves.h"
-#include "liftbeat/self_test.h"
 #include "liftbeat/vote.h"
 
 #endif

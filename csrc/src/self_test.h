@@ -3,7 +3,7 @@
 #define LIFTBEAT_SELF_TEST_RUN_H
 
 #include "generated/self_test.h"
-#include "liftbeat/self_test.h"
+#include "liftbeat/common.h"
 
 typedef struct {
     uint32_t random, crc;
@@ -44,7 +44,7 @@ void lb_self_test_take_lb_waves(lb_self_test *t, const lb_waves *row);
                 lb_self_test_take_##ROW(&test, &row);                                              \
             }                                                                                      \
             if (!lb_self_test_gap(&test, &missing)) {                                              \
-                status = ~test.crc >> 1 == (digest) ? LB_OK : (lb_status)LB_ERR_SELF_TEST;         \
+                status = ~test.crc >> 1 == (digest) ? LB_OK : LB_ERR_SELF_TEST;                    \
                 break;                                                                             \
             }                                                                                      \
             lb_##NAME##_gap(s, missing);                                                           \

@@ -1,4 +1,4 @@
-#include "liftbeat/multiscale_self_test.h"
+#include "liftbeat/multiscale.h"
 #include "self_test.h"
 
 lb_status lb_multiscale_self_test(lb_multiscale *s) {

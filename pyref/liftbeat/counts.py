@@ -240,13 +240,6 @@ class Converted:
     def to_input(self, rows: Rows) -> Rows:
         return to_input(rows, self.step, self.channel.length)
 
-    def from_input(self, rows: Rows) -> Rows:
-        """Rows with their positions in the core's samples."""
-        moved = rows.copy()
-        for name in _positions(rows):
-            moved[name] //= self.step  # Rounding down leaves ABSENT as it is.
-        return moved
-
     def to_values(self, counts: Values, start: int = 0) -> NDArray[np.float64]:
         """Counts of the run that begins at `start`, as the channel would store them."""
         offset = next(value for first, value in self._converter.offsets[::-1] if first <= start)

@@ -13,7 +13,8 @@ typedef enum {
     LB_OK = 0,
     LB_ERR_RATE = -1,     /* the rate is outside LB_MIN_RATE_HZ to LB_MAX_RATE_HZ */
     LB_ERR_ARGUMENT = -2, /* an option, level or count is outside its range */
-    LB_ERR_MEMORY = -3    /* the caller's buffer is too small */
+    LB_ERR_MEMORY = -3,   /* the caller's buffer is too small */
+    LB_ERR_SELF_TEST = -4 /* a self-test's rows are not the reference's */
 } lb_status;
 
 typedef struct {

@@ -18,7 +18,7 @@ extern "C" {
 
 typedef enum {
     LB_QUALITY_GOOD,     /* beats that stand clear of the noise */
-    LB_QUALITY_POOR,     /* loud noise: beats, if there are any, are unreliable */
+    LB_QUALITY_POOR,     /* loud noise or no distinct beats: any beats are unreliable */
     LB_QUALITY_QUIET,    /* no beats, and only faint activity: asystole or converter noise */
     LB_QUALITY_HUM,      /* no beats, only 50 or 60 Hz mains */
     LB_QUALITY_FLAT,     /* no beats, a flat line */
@@ -73,6 +73,10 @@ bool lb_multiscale_finish(lb_multiscale *s, lb_beat *beat);
 
 /* After finish: skips `missing` samples and starts afresh. */
 void lb_multiscale_gap(lb_multiscale *s, uint32_t missing);
+
+/* Runs the detector on a generated signal, and returns LB_OK if its beats are the reference's. It
+ * works in *s, so call init afterwards. */
+lb_status lb_multiscale_self_test(lb_multiscale *s);
 
 /* The state of the signal now. "No beats" means none in the last 3.7 s, or none yet. */
 lb_quality lb_multiscale_quality(const lb_multiscale *s);
