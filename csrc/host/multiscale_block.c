@@ -113,6 +113,9 @@ static size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_beat *beats
             s->mean = mean;
             s->peak = peak;
             s->wait = (uint8_t)lb_max(release - i + 1, 0);
+            s->tick--;
+            lb_multiscale_prepare(s);
+            s->tick++;
             written += lb_multiscale_judge(s, &beats[written]);
             release = s->wait == 0 ? NEVER : i + s->wait - 1;
             peak = 0;
@@ -127,6 +130,9 @@ static size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_beat *beats
     s->peak = peak;
     s->due = (uint8_t)lb_max(due - ticks + 1, 0);
     s->wait = (uint8_t)lb_max(release - ticks + 1, 0);
+    if (s->due == 1) {
+        lb_multiscale_prepare(s);
+    }
     s->last_sum = lb_signed(b->areas[ticks + 1] - b->areas[ticks]);
     s->sum = lb_signed(b->running[b->ends[ticks - 1]] * MSF_TICK_HZ - b->areas[ticks + 1]);
     s->detail = 0;

@@ -41,10 +41,16 @@ static bool ms_tick(lb_multiscale *s, int32_t slope, lb_beat *beat) {
     if (envelope > s->peak && envelope > before) {
         s->peak = envelope;
         s->due = MSF_PEAK_AGE;
-    } else if (s->due != 0 && --s->due == 0) {
-        LB_TAP(MS_STAGE_PEAKS, s->peak);
-        found = lb_multiscale_judge(s, beat);
-        s->peak = 0;
+    } else if (s->due != 0) {
+        const unsigned left = s->due - 1U;
+        s->due = (uint8_t)left;
+        if (left == 1) {
+            lb_multiscale_prepare(s);
+        } else if (left == 0) {
+            LB_TAP(MS_STAGE_PEAKS, s->peak);
+            found = lb_multiscale_judge(s, beat);
+            s->peak = 0;
+        }
     }
     if (s->wait != 0 && --s->wait == 0) {
         found = lb_multiscale_release(s, beat);
@@ -70,7 +76,7 @@ lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz) {
         bytes[--left] = 0;
     }
     rate_log = lb_multiscale_log(fs_hz - 1U);
-    s->shift = (uint8_t)(rate_log >> MSF_LOG_BITS);
+    s->shift = (uint8_t)((rate_log >> MSF_LOG_BITS) - 1);
     s->gain_log = (uint8_t)(rate_log & (MSF_OCTAVE - 1));
     s->fs_hz = fs_hz;
     s->phase = fs_hz;

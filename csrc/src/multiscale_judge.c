@@ -6,7 +6,7 @@
 
 /* Each hidden unit: its input weights, then its two output weights. */
 static const int8_t msj_weights[MSW_UNITS][MSF_INPUTS + 2] = MSW_WEIGHTS;
-static const uint8_t msj_zone_ends[MSF_ZONES] = MSF_ZONE_ENDS;
+static const uint8_t msj_zone_edges[MSF_ZONES + 1] = MSF_ZONE_EDGES;
 
 LB_OUTLINED int32_t lb_multiscale_log(uint32_t value) {
     uint32_t mantissa = (value + 1) << MSF_LOG_BITS;
@@ -51,9 +51,9 @@ static inline int32_t msj_prominence_step(const lb_multiscale *s, uint32_t age) 
            2 * ms_slope(s, age);
 }
 
-/* Finds the most prominent deflection, and returns its age. Of two nearly equal ones it takes the
+/* Finds the most prominent deflection. Of two nearly equal ones it takes the
  * earlier, so that an RS complex stays on R. */
-LB_OUTLINED static uint32_t msj_locate(lb_multiscale *s, int32_t height) {
+LB_OUTLINED static void msj_locate(lb_multiscale *s, int32_t height) {
     int32_t prominence = 0; /* |prominence| < 2^18 */
     int32_t chosen = 0;
     int32_t best = -1;
@@ -76,32 +76,25 @@ LB_OUTLINED static uint32_t msj_locate(lb_multiscale *s, int32_t height) {
     s->features[MSF_POLARITY] = chosen < 0 ? -MSF_HALF_TICK : MSF_HALF_TICK;
     s->features[MSF_AGE] = (int8_t)(2 * (best_age - MSF_PEAK_AGE));
     s->features[MSF_PROMINENCE] = msj_ratio(chosen, height);
-    return best_age;
 }
 
-/* The smooth and the fine activity in each zone of the ring. Sums < 2^20. */
-LB_OUTLINED static void msj_zones(lb_multiscale *s, int32_t height) {
-    uint32_t age = 0;
-    unsigned zone;
+/* The smooth and the fine activity in one zone of the ring. Sums < 2^20. */
+LB_OUTLINED static void msj_zone(lb_multiscale *s, int32_t height, unsigned zone) {
+    /* The complex's own zone is the third, and its features come first. */
+    int8_t *pair = &s->features[MSF_SMOOTH + 2 * (zone ^ MSF_COMPLEX_ZONE)];
+    uint32_t age = msj_zone_edges[zone];
+    int32_t newer = ms_slope(s, age);
+    int32_t smooth = 0;
+    int32_t fine = 0;
     LB_ROLLED
-    for (zone = 0; zone < MSF_ZONES; zone++) {
-        int32_t newer = ms_slope(s, age);
-        int32_t smooth = 0;
-        int32_t fine = 0;
-        LB_ROLLED
-        do {
-            const int32_t older = ms_slope(s, ++age);
-            smooth += lb_abs(newer + older);
-            fine += lb_abs(newer - older);
-            newer = older;
-        } while (age != msj_zone_ends[zone]);
-        {
-            /* The complex's own zone is the third, and its features come first. */
-            int8_t *pair = &s->features[MSF_SMOOTH + 2 * (zone ^ MSF_COMPLEX_ZONE)];
-            pair[0] = msj_ratio(smooth, height);
-            pair[1] = msj_ratio(fine, height);
-        }
-    }
+    do {
+        const int32_t older = ms_slope(s, ++age);
+        smooth += lb_abs(newer + older);
+        fine += lb_abs(newer - older);
+        newer = older;
+    } while (age != msj_zone_edges[zone + 1]);
+    pair[0] = msj_ratio(smooth, height);
+    pair[1] = msj_ratio(fine, height);
 }
 
 /* The slopes across the complex. Sums < 2^19. */
@@ -248,24 +241,44 @@ bool lb_multiscale_release(lb_multiscale *s, lb_beat *beat) {
     return true;
 }
 
+/* Whether a peak is too small to need the network. */
+LB_OUTLINED static bool msj_dismissed(const lb_multiscale *s, int32_t height) {
+    return height < MSJ_SMALLEST_LOG + s->gain_log ||
+           (height < s->level - MSJ_DISMISS_BELOW_LEVEL &&
+            s->tick - s->beat_tick < MSJ_DISMISS_TICKS);
+}
+
+void lb_multiscale_prepare(lb_multiscale *s) {
+    const int32_t height = lb_multiscale_log(s->peak);
+    unsigned zone;
+    s->tick++; /* Ages count from the next tick. Only zone 0 reads its slope. */
+    /* A release in this tick may yet change what is dismissed. */
+    if (s->wait == 1 || !msj_dismissed(s, height)) {
+        msj_locate(s, height);
+        msj_slopes(s, height);
+        LB_ROLLED
+        for (zone = 1; zone < MSF_ZONES; zone++) {
+            msj_zone(s, height, zone);
+        }
+    }
+    s->tick--;
+}
+
 bool lb_multiscale_judge(lb_multiscale *s, lb_beat *beat) {
     const int32_t height = lb_multiscale_log(s->peak);
+    const uint32_t age = MSF_PEAK_AGE + (uint32_t)s->features[MSF_AGE] / 2;
     bool found = false;
     int32_t held_score;
-    uint32_t age;
     unsigned i;
-    if (height < MSJ_SMALLEST_LOG + s->gain_log || (height < s->level - MSJ_DISMISS_BELOW_LEVEL &&
-                                                    s->tick - s->beat_tick < MSJ_DISMISS_TICKS)) {
+    if (msj_dismissed(s, height)) {
         msj_reject(s, height);
         return false;
     }
-    age = msj_locate(s, height);
     if (age < s->padding || (s->level == 0 && s->tick < age + MSJ_FIRST_TICK) ||
         s->tick - age - s->beat_tick < MSJ_REFRACTORY_TICKS) {
         return false;
     }
-    msj_zones(s, height);
-    msj_slopes(s, height);
+    msj_zone(s, height, 0);
     msj_context(s, height, s->tick - age);
     held_score = msj_score(s);
 #ifdef LB_ENABLE_TAP

@@ -19,13 +19,19 @@ static inline int32_t ms_round_magnitude(int32_t value, unsigned bits) {
     return lb_round_shift(value - (value < 0), bits);
 }
 
-/* A change between the sums of two ticks, as a slope. */
+/* A change between the sums of two ticks, as a slope. This is ms_round_magnitude by shift + 1 bits,
+ * in a form that needs no rounding constant. */
 static inline int32_t ms_scaled_slope(int32_t change, unsigned shift) {
-    return lb_clamp(ms_round_magnitude(change, shift), -INT16_MAX, INT16_MAX);
+    const int32_t slope = lb_round_shift(lb_floor_shift(change - (change < 0), shift), 1);
+    const bool fits = (uint32_t)(slope + INT16_MAX) <= 2 * (uint32_t)INT16_MAX;
+    return fits ? slope : slope < 0 ? -INT16_MAX : INT16_MAX;
 }
 
 /* log2(value + 1) in Q4, linear between powers of two. For values below 2^27. */
 int32_t lb_multiscale_log(uint32_t value);
+
+/* Takes most features of the open peak, one tick before it is due, so that neither call is long. */
+void lb_multiscale_prepare(lb_multiscale *s);
 
 /* Judges the envelope peak that has come due. Returns true if that settled the held candidate as a
  * beat. It leaves `wait` above 1 in that case, so that a tick never yields two beats. */

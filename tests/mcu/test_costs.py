@@ -2,6 +2,7 @@
 
 import pytest
 
+from liftbeat import synthetic
 from liftbeat.mcu import cases
 from liftbeat.mcu.image import Image
 from liftbeat.mcu.profile import profile
@@ -43,3 +44,9 @@ def test_everything_can_be_profiled(subject, block):
     by_function = sum(costs["instructions_per_second"] for costs in result.functions.values())
     assert result.instructions_per_second == pytest.approx(by_function, abs=len(result.functions))
     assert min(result.flash_bytes, result.ram_bytes, result.worst_call_instructions) > 0
+
+
+def test_no_push_of_the_default_detector_is_long_in_noise():
+    ecg = synthetic.generate(60, 200, noise_mv=0.35, ventricular=0.2)
+    result = profile(choose_one(DEFAULT_METHOD), cases.single("noisy", 200, ecg.counts), M0)
+    assert 3000 < result.worst_push_instructions <= 5000

@@ -31,7 +31,9 @@ def signals(draw):
 
 
 def state_bytes(detector):
-    return bytes(ffi.buffer(detector.state))
+    state = ffi.new("lb_multiscale *", detector.state[0])
+    state.features = [0] * len(state.features)  # scratch
+    return bytes(ffi.buffer(state))
 
 
 @given(signals())
@@ -56,6 +58,7 @@ def test_any_split_and_either_block_call_leave_the_same_state(signal, cuts):
     rows = np.concatenate([host.push(block) for block in blocks])
     np.testing.assert_array_equal(rows, portable.push(counts))
     assert state_bytes(host) == state_bytes(portable)
+    np.testing.assert_array_equal(host.finish(), portable.finish())
 
 
 @given(signals())

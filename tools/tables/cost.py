@@ -54,10 +54,11 @@ def delay(result: Profile) -> str:
 
 def targets() -> str:
     results = [(job, measured(target, waves)) for waves, job in JOBS.items() for target in EMULATED]
-    rows = [
-        [job, r.target, *sizes(r), work(r), f"{r.worst_call_instructions:,}"] for job, r in results
-    ]
-    header = ["", "Target", *SIZES, "Instructions per s of ECG", "Worst call"]
+    rows = []
+    for job, r in results:
+        worst = f"{r.worst_push_instructions:,} / {r.worst_call_instructions:,}"
+        rows.append([job, r.target, *sizes(r), work(r), worst])
+    header = ["", "Target", *SIZES, "Instructions per s of ECG", "Worst push / call"]
     avr_rows = []
     for waves, model in (False, "ATmega328P"), (True, "ATmega1284P"):
         for rate in 200, 360:

@@ -32,8 +32,8 @@ typedef struct {
     uint8_t wait;     /* ticks until the held candidate is released; 0 if there is none */
     uint8_t beats;    /* beats that the running averages rest on, up to a limit */
     uint8_t padding;  /* ticks that finish has added after the input */
-    uint8_t shift;    /* floor(log2(fs_hz)) */
-    uint8_t gain_log; /* log of fs_hz / 2^shift, the gain of a slope */
+    uint8_t shift;    /* floor(log2(fs_hz)) - 1 */
+    uint8_t gain_log; /* log of the gain of a slope, which is 1 to 2 */
     int8_t held[12];  /* traits of the held candidate */
     int8_t usual[12]; /* their running averages over beats */
     uint16_t fs_hz;

@@ -12,7 +12,7 @@
 #define MSF_PROMINENCE_TICKS 4
 #define MSF_EARLY_BIAS 7
 #define MSF_HALF_TICK 8
-#define MSF_ZONE_ENDS {6, 12, 24, 31}
+#define MSF_ZONE_EDGES {0, 6, 12, 24, 31}
 #define MSF_ZONES 4
 #define MSF_COMPLEX_ZONE 2
 #define MSF_COMPLEX_FIRST_AGE 12

@@ -20,6 +20,7 @@ FIGURES = {
     "stack_bytes": "Stack, B",
     "instructions_per_second": "Instructions per second of ECG",
     "worst_call_instructions": "Worst call, instructions",
+    "worst_push_instructions": "Worst push, instructions",
     "init_instructions": "Init, instructions",
     "cycles_per_second": "Cycles per second of ECG",
     "worst_call_cycles": "Worst call, cycles",

@@ -33,6 +33,7 @@ class Profile:
     stack_bytes: int
     instructions_per_second: int
     worst_call_instructions: int
+    worst_push_instructions: int | None
     init_instructions: int
     cycles_per_second: int | None
     worst_call_cycles: int | None
@@ -86,6 +87,7 @@ def profile(
     seconds = case.length / case.fs
     setting_up = [name for name in functions if name.endswith("_init")]
     running = [name for name in functions if name not in setting_up]
+    pushes = [name for name in functions if name.endswith(("_push", "_push_block"))]
     has_cycles = toolchain.target == "avr"
     cycles_per_second = _total(readings, functions, "cycles") / seconds
     flash = footprint.flash_by_function()
@@ -105,6 +107,7 @@ def profile(
         stack_bytes=_worst(readings, functions, "stack_bytes"),
         instructions_per_second=round(_total(readings, functions, "instructions") / seconds),
         worst_call_instructions=_worst(readings, running, "worst_instructions"),
+        worst_push_instructions=_worst(readings, pushes, "worst_instructions") or None,
         init_instructions=_worst(readings, setting_up, "worst_instructions"),
         cycles_per_second=round(cycles_per_second) if has_cycles else None,
         worst_call_cycles=_worst(readings, running, "worst_cycles") if has_cycles else None,

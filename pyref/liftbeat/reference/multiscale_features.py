@@ -22,10 +22,10 @@ OLDEST_R_AGE = 25
 PROMINENCE_TICKS = 4
 EARLY_BIAS = 7  # A deflection counts (age + bias) times: about 4% more for each tick earlier.
 HALF_TICK = 8  # R is placed in sixteenths of a tick. Polarity as a trait is this with a sign.
-ZONE_ENDS = (6, 12, 24, 31)  # late, after, the complex, before
-ZONES = len(ZONE_ENDS)
+ZONE_EDGES = (0, 6, 12, 24, 31)  # late, after, the complex, before
+ZONES = len(ZONE_EDGES) - 1
 COMPLEX_ZONE = 2
-COMPLEX_FIRST_AGE, COMPLEX_END_AGE = ZONE_ENDS[COMPLEX_ZONE - 1 : COMPLEX_ZONE + 1]
+COMPLEX_FIRST_AGE, COMPLEX_END_AGE = ZONE_EDGES[COMPLEX_ZONE : COMPLEX_ZONE + 2]
 STEP_FLOOR_BITS = 4  # Keeps the log of a net step near zero from being all noise.
 FAINT_LOG = 160  # Below this envelope height the converter's steps start to show.
 
@@ -45,7 +45,7 @@ INPUTS = len(FEATURES) - FIRST_INPUT
 C_PREFIX = "MSF"
 C_CONSTANTS = (
     *("TICK_HZ", "RING_TICKS", "LOG_BITS", "OCTAVE", "PEAK_AGE", "OLDEST_R_AGE"),
-    *("PROMINENCE_TICKS", "EARLY_BIAS", "HALF_TICK", "ZONE_ENDS", "ZONES", "COMPLEX_ZONE"),
+    *("PROMINENCE_TICKS", "EARLY_BIAS", "HALF_TICK", "ZONE_EDGES", "ZONES", "COMPLEX_ZONE"),
     *("COMPLEX_FIRST_AGE", "COMPLEX_END_AGE", "STEP_FLOOR_BITS", "FAINT_LOG"),
     *("TRAITS", "FIRST_INPUT", "INPUTS"),
 )
@@ -114,7 +114,7 @@ class Candidates:
         }
         for kind, sign in (("smooth", 1), ("fine", -1)):
             activity = np.abs(ring[:, :-1] + sign * ring[:, 1:])
-            zones = np.add.reduceat(activity, (0, *ZONE_ENDS[:-1]), axis=1)
+            zones = np.add.reduceat(activity, ZONE_EDGES[:-1], axis=1)
             for suffix, zone in zip(("_late", "_after", "", "_before"), zones.T, strict=True):
                 sizes[kind + suffix] = zone
         known = {name: log(size) - height for name, size in sizes.items()}
