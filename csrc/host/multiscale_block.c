@@ -13,6 +13,7 @@
 #if defined(__GNUC__) && defined(__x86_64__)
 #define STAGES static inline __attribute__((always_inline))
 #define HAS_AVX2_FORM
+#include <immintrin.h>
 #else
 #define STAGES static
 #endif
@@ -25,25 +26,66 @@ typedef struct {
     uint32_t magnitudes[BATCH_TICKS];    /* of the band */
 } batch;
 
-STAGES void filter(const lb_multiscale *s, const int16_t *samples, int ticks, batch *b) {
+#ifdef HAS_AVX2_FORM
+/* The two loops that compilers leave scalar, eight at a time. Each returns how many it did. */
+__attribute__((target("avx2"))) static int32_t running_avx2(const int16_t *samples, int32_t count,
+                                                            uint32_t *sums) {
+    __m256i total = _mm256_setzero_si256();
+    int32_t i;
+    for (i = 0; i + 8 <= count; i += 8) {
+        __m256i sum = _mm256_cvtepi16_epi32(_mm_loadu_si128((const __m128i *)(samples + i)));
+        sum = _mm256_add_epi32(sum, _mm256_slli_si256(sum, 4));
+        sum = _mm256_add_epi32(sum, _mm256_slli_si256(sum, 8));
+        sum = _mm256_add_epi32(
+            sum, _mm256_shuffle_epi32(_mm256_permute2x128_si256(sum, sum, 0x08), 0xFF));
+        _mm256_storeu_si256((__m256i *)(sums + i), _mm256_add_epi32(sum, total));
+        total = _mm256_add_epi32(total, _mm256_permutevar8x32_epi32(sum, _mm256_set1_epi32(7)));
+    }
+    return i;
+}
+
+__attribute__((target("avx2"))) static int32_t areas_avx2(int32_t phase, int32_t fs_hz, int ticks,
+                                                          batch *b) {
+    const int *running = (const int *)b->running;
+    const __m256i hundred = _mm256_set1_epi32(MSF_TICK_HZ);
+    const __m256i steps =
+        _mm256_mullo_epi32(_mm256_set1_epi32(fs_hz), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    int32_t i;
+    for (i = 0; i + 8 <= ticks; i += 8) {
+        const __m256i end = _mm256_loadu_si256((const __m256i *)(b->ends + i));
+        const __m256i edge = _mm256_add_epi32(steps, _mm256_set1_epi32(phase + i * fs_hz));
+        const __m256i spill = _mm256_sub_epi32(_mm256_mullo_epi32(end, hundred), edge);
+        const __m256i whole = _mm256_i32gather_epi32(running, end, 4);
+        const __m256i before =
+            _mm256_i32gather_epi32(running, _mm256_sub_epi32(end, _mm256_set1_epi32(1)), 4);
+        const __m256i spilt = _mm256_mullo_epi32(_mm256_sub_epi32(whole, before), spill);
+        _mm256_storeu_si256((__m256i *)(b->areas + 2 + i),
+                            _mm256_sub_epi32(_mm256_mullo_epi32(whole, hundred), spilt));
+    }
+    return i;
+}
+#else
+#define running_avx2(samples, count, sums) 0
+#define areas_avx2(phase, fs_hz, ticks, b) 0
+#endif
+
+STAGES void filter(const lb_multiscale *s, const int16_t *samples, int ticks, batch *b, bool avx2) {
     const int32_t fs_hz = s->fs_hz;
     const int32_t phase = s->phase;
     const unsigned shift = s->shift;
     const int16_t *slopes = b->slopes + RING;
-    uint32_t total = 0;
     int32_t i;
     for (i = 0; i < ticks; i++) {
         b->ends[i] = (int32_t)((uint32_t)(phase + i * fs_hz + MSF_TICK_HZ - 1) / MSF_TICK_HZ);
     }
     b->running[0] = 0;
-#pragma GCC unroll 8
-    for (i = 0; i < b->ends[ticks - 1]; i++) {
-        total += (uint32_t)samples[i];
-        b->running[i + 1] = total;
+    i = avx2 ? running_avx2(samples, b->ends[ticks - 1], b->running + 1) : 0;
+    for (; i < b->ends[ticks - 1]; i++) {
+        b->running[i + 1] = b->running[i] + (uint32_t)samples[i];
     }
     b->areas[1] = 0U - (uint32_t)s->sum;
     b->areas[0] = b->areas[1] - (uint32_t)s->last_sum;
-    for (i = 0; i < ticks; i++) {
+    for (i = avx2 ? areas_avx2(phase, fs_hz, ticks, b) : 0; i < ticks; i++) {
         const int32_t end = b->ends[i];
         const uint32_t spill = (uint32_t)(end * MSF_TICK_HZ - phase - i * fs_hz);
         b->areas[i + 2] = b->running[end] * (MSF_TICK_HZ - spill) + b->running[end - 1] * spill;
@@ -69,7 +111,7 @@ STAGES void filter(const lb_multiscale *s, const int16_t *samples, int ticks, ba
 #ifdef HAS_AVX2_FORM
 __attribute__((target("avx2"))) static void
 filter_avx2(const lb_multiscale *s, const int16_t *samples, int ticks, batch *b) {
-    filter(s, samples, ticks, b);
+    filter(s, samples, ticks, b, true);
 }
 #endif
 
@@ -100,13 +142,19 @@ static size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_beat *beats
     size_t written = 0;
     int i;
     for (i = 0; i < ticks; i++) {
-        const uint32_t to_pass = envelope > peak ? envelope : peak;
-        uint32_t passed; /* a mask, because no branch predictor can follow this */
-        envelope = envelope + b->magnitudes[i] - (envelope >> MS_ENVELOPE_BITS);
-        mean = mean + envelope - (mean >> MS_MEAN_BITS);
-        passed = 0U - (envelope > to_pass);
-        peak ^= (peak ^ envelope) & passed;
-        due ^= (due ^ (i + MSF_PEAK_AGE)) & lb_signed(passed);
+        const int stop = release >= i && release < ticks ? release : ticks - 1;
+        for (;; i++) {
+            const uint32_t to_pass = envelope > peak ? envelope : peak;
+            uint32_t passed; /* a mask, because no branch predictor can follow this */
+            envelope = envelope + b->magnitudes[i] - (envelope >> MS_ENVELOPE_BITS);
+            mean = mean + envelope - (mean >> MS_MEAN_BITS);
+            passed = 0U - (envelope > to_pass);
+            peak ^= (peak ^ envelope) & passed;
+            due ^= (due ^ (i + MSF_PEAK_AGE)) & lb_signed(passed);
+            if (i == due || i == stop) {
+                break;
+            }
+        }
         if (i == due) {
             seek(s, &start, b, i);
             s->envelope = envelope;
@@ -161,7 +209,7 @@ size_t lb_host_multiscale_push_block(lb_multiscale *s, const int16_t *samples, s
         } else
 #endif
         {
-            filter(s, samples + taken, ticks, &b);
+            filter(s, samples + taken, ticks, &b, false);
         }
         written += decide(s, &b, ticks, beats + written);
         taken += (size_t)b.ends[ticks - 1];

@@ -161,8 +161,12 @@ LB_OUTLINED static void msj_hidden_pair(const int8_t *inputs, const int8_t *firs
     int32_t first_sum = 0;
     int32_t second_sum = 0;
     int i;
+#if defined(__x86_64__) || defined(__aarch64__)
+    for (i = 0; i < MSF_INPUTS; i++) { /* Upward vectorises; downward spares a compare. */
+#else
     LB_ROLLED
     for (i = MSF_INPUTS - 1; i >= 0; i--) {
+#endif
         first_sum += first[i] * inputs[i];
         second_sum += second[i] * inputs[i];
     }
