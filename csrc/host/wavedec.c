@@ -6,14 +6,7 @@
 
 #include "../src/generated/lifting.h"
 #include "../src/lattice.h"
-
-#if defined(__x86_64__) && defined(__GNUC__)
-#include <immintrin.h>
-#define WITH_AVX2 __attribute__((target("avx2")))
-#define INLINED inline __attribute__((always_inline))
-#else
-#define INLINED inline
-#endif
+#include "avx2.h"
 
 #define TILE_PAIRS 1024
 /* An end changes at most LB_MAX_ROTATIONS / 2 pairs. */
@@ -100,7 +93,7 @@ static void split_plain(const lb_lattice *lattice, level_input in, int32_t *appr
     split(lattice, in, approximation, detail, rotate_plain);
 }
 
-#ifdef WITH_AVX2
+#ifdef HOST_AVX2
 
 /* A coefficient c, laid out for 16-bit multiplies of the low and high halves of a value. */
 typedef struct {
@@ -154,17 +147,9 @@ WITH_AVX2 static void split_avx2(const lb_lattice *lattice, level_input in, int3
     split(lattice, in, approximation, detail, rotate_avx2);
 }
 
-bool lb_host_has_avx2(void) {
-    return __builtin_cpu_supports("avx2") != 0;
-}
-
 #else
 
 #define split_avx2 split_plain
-
-bool lb_host_has_avx2(void) {
-    return false;
-}
 
 #endif
 
@@ -177,7 +162,7 @@ lb_status lb_host_wavedec(lb_wavelet wavelet, uint8_t levels, const int16_t *sam
     for (unsigned level = 1; level <= levels; level++) {
         int32_t *approximation = level == levels ? bands : scratch;
         size_t remaining = in.count - in.count / 2;
-        (allow_avx2 && lb_host_has_avx2() ? split_avx2 : split_plain)(
+        (allow_avx2 && host_has_avx2() ? split_avx2 : split_plain)(
             &lb_lattices[wavelet], in, approximation, bands + remaining);
         in.samples = NULL;
         in.values = approximation;

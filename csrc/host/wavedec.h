@@ -4,9 +4,6 @@
 
 #include "liftbeat/lifting.h"
 
-/* Whether this processor has the instructions that `allow_avx2` allows. */
-bool lb_host_has_avx2(void);
-
 /* Writes the bands one after another, coarsest first. `scratch` holds (count + 1) / 2 words. */
 lb_status lb_host_wavedec(lb_wavelet wavelet, uint8_t levels, const int16_t *samples,
                           int32_t *bands, size_t count, int32_t *scratch, bool allow_avx2);
