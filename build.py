@@ -98,8 +98,9 @@ def compile_harness(core: list[Path]) -> Path:
 
 def compile_all() -> list[Path]:
     core = sorted(CSRC.glob("src/*.c"))
-    headers = [CSRC / "include" / "liftbeat.h", *sorted(CSRC.glob("host/*.h"))]
-    native = compile_module("_native", headers, core + sorted(CSRC.glob("host/*.c")))
+    host = sorted(CSRC.glob("host/*.c"))
+    headers = [CSRC / "include" / "liftbeat.h", *(source.with_suffix(".h") for source in host)]
+    native = compile_module("_native", headers, core + host)
     return [native, compile_harness(core)]
 
 

@@ -9,6 +9,12 @@
 #endif
 #endif
 
+#if defined(__GNUC__)
+#define LB_RARELY(condition) __builtin_expect(condition, 0)
+#else
+#define LB_RARELY(condition) (condition)
+#endif
+
 /* Before a function that is not to be inlined. */
 #ifndef LB_OUTLINED
 #define LB_OUTLINED

@@ -3,16 +3,15 @@
 #include "multiscale_tick.h"
 #include "tap.h"
 
-/* The second test tells the start from a wrap of the tick counter. */
 static bool ms_unstarted(const lb_multiscale *s) {
-    return s->tick == 0 && s->level == 0;
+    return s->last_sum == MS_NO_SUM;
 }
 
 /* The change in the mean between two ticks, times 1 to 2. It is free of the input's offset. */
 static int32_t ms_next_slope(lb_multiscale *s, int32_t sample) {
     const int32_t spill = sample * -s->phase; /* this sample's share of the next tick */
     const int32_t sum = s->sum - spill;
-    const int32_t change = ms_unstarted(s) ? 0 : sum - s->last_sum;
+    const int32_t change = sum - s->last_sum;
     s->last_sum = sum;
     s->sum = spill;
     s->phase += s->fs_hz;
@@ -22,16 +21,27 @@ static int32_t ms_next_slope(lb_multiscale *s, int32_t sample) {
 /* The undecimated Haar detail of the slopes, summed over two ticks to cancel mains. */
 static int32_t ms_band(lb_multiscale *s, int32_t slope) {
     const int32_t before = s->detail;
-    s->slopes[++s->tick & (MSF_RING_TICKS - 1U)] = (int16_t)slope;
-    s->detail += slope - 2 * ms_slope(s, MS_HAAR_TICKS) + ms_slope(s, 2 * MS_HAAR_TICKS);
+    const ms_ring ring = ms_ring_at(s->slopes, ++s->tick);
+    s->slopes[ring.now & (MSF_RING_TICKS - 1U)] = (int16_t)slope;
+    s->detail += slope - 2 * ms_slope(ring, MS_HAAR_TICKS) + ms_slope(ring, 2 * MS_HAAR_TICKS);
     return s->detail + before;
+}
+
+/* Takes the peak that has come due to the judge. Returns true if that wrote a beat. */
+static bool ms_consider(lb_multiscale *s, lb_beat *beat) {
+    LB_TAP(MS_STAGE_PEAKS, s->peak);
+    s->peak = 0;
+    if (!lb_multiscale_admit(s)) {
+        return false;
+    }
+    lb_multiscale_zone(s, s->tick, 0);
+    return lb_multiscale_judge(s, lb_multiscale_context(s) ? lb_multiscale_score(s) : 0, beat);
 }
 
 static bool ms_tick(lb_multiscale *s, int32_t slope, lb_beat *beat) {
     const int32_t band = ms_band(s, slope);
     const uint32_t before = s->envelope;
     const uint32_t envelope = before - (before >> MS_ENVELOPE_BITS) + (uint32_t)lb_abs(band);
-    bool found = false;
     s->envelope = envelope;
     s->mean = s->mean - (s->mean >> MS_MEAN_BITS) + envelope;
     LB_TAP(MS_STAGE_SLOPE, slope);
@@ -41,29 +51,22 @@ static bool ms_tick(lb_multiscale *s, int32_t slope, lb_beat *beat) {
     if (envelope > s->peak && envelope > before) {
         s->peak = envelope;
         s->due = MSF_PEAK_AGE;
-    } else if (s->due != 0) {
-        const unsigned left = s->due - 1U;
-        s->due = (uint8_t)left;
-        if (left == 1) {
-            lb_multiscale_prepare(s);
-        } else if (left == 0) {
-            LB_TAP(MS_STAGE_PEAKS, s->peak);
-            found = lb_multiscale_judge(s, beat);
-            s->peak = 0;
+    } else if (s->due > 2) {
+        s->due--;
+    } else if (s->due == 2) {
+        s->due = 1;
+        lb_multiscale_prepare(s);
+    } else if (s->due == 1) {
+        s->due = 0;
+        if (ms_consider(s, beat)) {
+            s->wait--;
+            return true;
         }
     }
-    if (s->wait != 0 && --s->wait == 0) {
-        found = lb_multiscale_release(s, beat);
-    }
-#ifdef LB_ENABLE_TAP
-    if (s->tick % MSF_TICK_HZ == 0 && s->padding == 0) {
-        LB_TAP(MS_STAGE_QUALITY, lb_multiscale_quality(s));
-    }
-#endif
-    return found;
+    return s->wait != 0 && --s->wait == 0 && lb_multiscale_release(s, beat);
 }
 
-lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz) {
+LB_OUTLINED lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz) {
     /* Volatile, or the compiler would link a memset larger than this whole function. */
     volatile unsigned char *bytes = (volatile unsigned char *)s;
     size_t left = sizeof *s;
@@ -80,15 +83,26 @@ lb_status lb_multiscale_init(lb_multiscale *s, uint16_t fs_hz) {
     s->gain_log = (uint8_t)(rate_log & (MSF_OCTAVE - 1));
     s->fs_hz = fs_hz;
     s->phase = fs_hz;
+    s->last_sum = MS_NO_SUM;
     s->beat_tick -= MSJ_START_TICKS;
     return LB_OK;
 }
 
 bool lb_multiscale_push(lb_multiscale *s, int16_t sample, lb_beat *beat) {
+    bool found;
     s->sample++;
     s->sum += (int32_t)sample * MSF_TICK_HZ;
     s->phase -= MSF_TICK_HZ;
-    return s->phase <= 0 && ms_tick(s, ms_next_slope(s, sample), beat);
+    if (s->phase > 0) {
+        return false;
+    }
+    found = ms_tick(s, ms_next_slope(s, sample), beat);
+#ifdef LB_ENABLE_TAP
+    if (s->tick % MSF_TICK_HZ == 0) {
+        LB_TAP(MS_STAGE_QUALITY, lb_multiscale_quality(s));
+    }
+#endif
+    return found;
 }
 
 size_t lb_multiscale_push_block(lb_multiscale *s, const int16_t *samples, size_t count,
@@ -125,6 +139,7 @@ void lb_multiscale_gap(lb_multiscale *s, uint32_t missing) {
 lb_quality lb_multiscale_quality(const lb_multiscale *s) {
     const uint32_t mean = s->mean >> MS_MEAN_BITS;
     const int32_t faint = lb_max(MS_QUIET_LOG + s->gain_log, s->level - MS_QUIET_BELOW_LEVEL);
+    const ms_ring ring = ms_ring_at(s->slopes, s->tick);
     uint32_t change = 0; /* < 2^21 */
     uint32_t age;
     if (s->beats != 0 && s->tick - s->beat_tick <= MS_SILENCE_TICKS) {
@@ -133,10 +148,11 @@ lb_quality lb_multiscale_quality(const lb_multiscale *s) {
     }
     LB_ROLLED
     for (age = 0; age < MSF_RING_TICKS - 1; age++) {
-        change += (uint32_t)lb_abs(ms_slope(s, age) - ms_slope(s, age + 1));
+        change += (uint32_t)lb_abs(ms_slope(ring, age) - ms_slope(ring, age + 1));
     }
     if (change == 0) {
-        const bool at_rail = lb_abs(s->last_sum) >= (int32_t)s->fs_hz * INT16_MAX;
+        const bool at_rail =
+            !ms_unstarted(s) && lb_abs(s->last_sum) >= (int32_t)s->fs_hz * INT16_MAX;
         return at_rail ? LB_QUALITY_SATURATED : LB_QUALITY_FLAT;
     }
     if (mean * MS_HUM_RATIO < change) {

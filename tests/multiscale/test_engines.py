@@ -32,7 +32,7 @@ def signals(draw):
 
 def state_bytes(detector):
     state = ffi.new("lb_multiscale *", detector.state[0])
-    state.features = [0] * len(state.features)  # scratch
+    state.features, state.age, state.height = [0] * len(state.features), 0, 0  # scratch
     return bytes(ffi.buffer(state))
 
 

@@ -31,6 +31,7 @@ _EASY_CHANCE = 0.04
 
 _DRIVER = """
 #include "multiscale.c"
+#include "multiscale_features.c"
 #include "multiscale_judge.c"
 static int32_t *tapped;
 void lb_tap(uint8_t stage, int32_t value) {

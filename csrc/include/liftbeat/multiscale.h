@@ -32,16 +32,17 @@ typedef struct {
     uint8_t wait;     /* ticks until the held candidate is released; 0 if there is none */
     uint8_t beats;    /* beats that the running averages rest on, up to a limit */
     uint8_t padding;  /* ticks that finish has added after the input */
+    uint8_t age;      /* ticks since the R peak of the candidate being judged */
     uint8_t shift;    /* floor(log2(fs_hz)) - 1 */
     uint8_t gain_log; /* log of the gain of a slope, which is 1 to 2 */
     int8_t held[12];  /* traits of the held candidate */
     int8_t usual[12]; /* their running averages over beats */
     uint16_t fs_hz;
-    int16_t level; /* running log of the beats' heights */
-    int16_t noise; /* running log of the other candidates' heights */
-    int16_t held_height;
-    int32_t phase; /* hundredths of a sample left in this tick */
-    int32_t sum;   /* of this tick, in counts x hundredths of a sample; |sum| < 2^27 */
+    int16_t level;  /* running log of the beats' heights */
+    int16_t noise;  /* running log of the other candidates' heights */
+    int16_t height; /* log of the candidate being judged */
+    int32_t phase;  /* hundredths of a sample left in this tick */
+    int32_t sum;    /* of this tick, in counts x hundredths of a sample; |sum| < 2^27 */
     int32_t last_sum;
     int32_t detail;    /* |detail| <= 6 x 32767 */
     uint32_t envelope; /* < 2^21 */
@@ -54,6 +55,7 @@ typedef struct {
     uint32_t held_tick;
     uint32_t held_sample;
     int8_t features[33];
+    int16_t held_height;
     int16_t slopes[32]; /* ring, by tick */
 } lb_multiscale;
 

@@ -15,7 +15,9 @@ PARTS = {path.stem: path for path in sorted(HARNESS.glob("parts/*.c"))}
 
 _NOT_CORE = {"build", "examples", "harness", "host", "test", "tests"}
 _NAME = re.compile(r"\blb_\w+")
-_DEFINITION = re.compile(r"^(?!static|extern|typedef)\w[^(;=\n]*?\b(lb_\w+)[^;{]*\{", re.MULTILINE)
+_DEFINITION = re.compile(
+    r"^(?!static|extern|typedef)\w[^(;=\n]*?\b(lb_\w+) *[(\[=][^;{]*\{", re.MULTILINE
+)
 
 
 def _code(path: Path) -> str:

@@ -1,0 +1,80 @@
+/* multiscale: a candidate's own features, and its position. */
+#include "multiscale_features.h"
+
+LB_OUTLINED int32_t lb_multiscale_log(uint32_t value) {
+    uint32_t mantissa = (value + 1) << MSF_LOG_BITS;
+    int32_t log = -MSF_OCTAVE;
+#if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
+    const int32_t octaves = 31 - MSF_LOG_BITS - __builtin_clz(mantissa);
+    mantissa >>= octaves;
+    log += octaves * MSF_OCTAVE;
+#else
+    LB_ROLLED
+    while (mantissa >= (uint32_t)MSF_OCTAVE << 3) {
+        mantissa >>= 3;
+        log += 3 * MSF_OCTAVE;
+    }
+    LB_ROLLED
+    while (mantissa >= 2 * MSF_OCTAVE) {
+        mantissa >>= 1;
+        log += MSF_OCTAVE;
+    }
+#endif
+    return log + (int32_t)mantissa;
+}
+
+LB_OUTLINED void lb_multiscale_set(lb_multiscale *s, unsigned feature, int32_t value) {
+    s->features[feature] = ms_limit(value);
+}
+
+LB_OUTLINED void lb_multiscale_ratio(lb_multiscale *s, unsigned feature, int32_t value) {
+    lb_multiscale_set(s, feature, lb_multiscale_log((uint32_t)lb_abs(value)) - s->height);
+}
+
+LB_OUTLINED void lb_multiscale_zone(lb_multiscale *s, uint32_t now, unsigned zone) {
+    msf_zone(s, ms_ring_at(s->slopes, now), zone);
+}
+
+LB_OUTLINED static void msf_locate_next(lb_multiscale *s) {
+    msf_locate(s, ms_ring_at(s->slopes, s->tick + 1));
+}
+
+LB_OUTLINED static void msf_slopes_next(lb_multiscale *s) {
+    msf_slopes(s, ms_ring_at(s->slopes, s->tick + 1));
+}
+
+void lb_multiscale_prepare(lb_multiscale *s) {
+    unsigned zone;
+    s->height = (int16_t)lb_multiscale_log(s->peak);
+    /* A release in this tick may yet change what is dismissed. */
+    if (s->wait == 1 || !lb_multiscale_dismissed(s, s->tick + 1)) {
+        msf_locate_next(s);
+        msf_slopes_next(s);
+        LB_ROLLED
+        for (zone = 1; zone < MSF_ZONES; zone++) {
+            lb_multiscale_zone(s, s->tick + 1, zone);
+        }
+    }
+}
+
+/* The top of a parabola through three prominences. */
+uint32_t lb_multiscale_position(const lb_multiscale *s) {
+    const ms_ring ring = ms_ring_at(s->slopes, s->tick);
+    const uint32_t age = s->age;
+    const int32_t rise = msf_prominence_step(ring, age - 1);
+    const int32_t fall = msf_prominence_step(ring, age);
+    const int32_t curvature = lb_abs(rise - fall);
+    const int32_t lean = (rise + fall) * s->features[MSF_POLARITY];
+    int32_t rest = MSF_HALF_TICK * curvature + lean;
+    uint32_t sixteenths = 16 * (age - s->padding);
+    const uint32_t most = sixteenths + 16;
+    uint32_t elapsed;
+    LB_ROLLED
+    while (sixteenths != most && 2 * rest > curvature) {
+        rest -= curvature;
+        sixteenths++;
+    }
+    /* In 1600ths of a sample, below 2^20, where the product is an exact division by 25. */
+    elapsed = sixteenths * s->fs_hz + 16 * (uint32_t)(s->fs_hz - s->phase);
+    return s->sample - 1 - (((elapsed >> 6) * 5243) >> 17);
+}
