@@ -84,7 +84,7 @@ static INLINED void split(const lb_lattice *lattice, level_input in, int32_t *ap
     if (in.count % 2 != 0) {
         int32_t tail = in.samples != NULL ? in.samples[2 * pairs] * in.scale : in.values[2 * pairs];
         int32_t neighbour = pairs > 0 ? approximation[pairs - 1] : 0;
-        approximation[pairs] = lb_lift(tail, neighbour, LB_LIFTING_TAIL_Q15, 1);
+        approximation[pairs] = lb_lift(tail, neighbour, LIFTING_TAIL_Q15, 1);
     }
 }
 

@@ -1,4 +1,7 @@
-/* liftbeat: wavelet ECG analysis in freestanding C99. Not a medical device. */
+/* liftbeat: wavelet ECG analysis in freestanding C99. Not a medical device.
+ *
+ * What these headers declare is public and stays, except what a comment calls internal or private:
+ * internal.h, and the fields of each state. Every name that starts with lb_ or LB_ is reserved. */
 #ifndef LIFTBEAT_H
 #define LIFTBEAT_H
 

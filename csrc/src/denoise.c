@@ -1,4 +1,4 @@
-/* Values have LB_DENOISE_FRACTION_BITS (8). The filters together gain less than 64, so a sum of two
+/* Values have DENOISE_FRACTION_BITS (8). The filters together gain less than 64, so a sum of two
  * values is below 2^30. */
 #include "liftbeat/denoise.h"
 
@@ -46,7 +46,7 @@ static void denoise_ends(const denoise_block *block, int32_t *out, uint32_t dist
 }
 
 static void denoise_split(denoise_block *block, uint32_t spacing, int half) {
-    static const int16_t taps_q15[] = LB_DENOISE_HALF_BAND_Q15;
+    static const int16_t taps_q15[] = DENOISE_HALF_BAND_Q15;
     const size_t count = (size_t)block->count, taps = sizeof taps_q15 / sizeof taps_q15[0];
     const int32_t *in = block->packet;
     int32_t *out = in == block->scratch ? block->scratch + count : block->scratch;
@@ -106,13 +106,13 @@ static void denoise_drop_packet(denoise_block *block) {
 }
 
 static void denoise_remove_mains(denoise_block *block, uint32_t mains_hz) {
-    uint32_t fs_hz = block->fs_hz, common = LB_DENOISE_MAINS_GCD_HZ;
-    while (fs_hz % common != 0 || LB_DENOISE_MAINS_GCD_HZ % common != 0) {
+    uint32_t fs_hz = block->fs_hz, common = DENOISE_MAINS_GCD_HZ;
+    while (fs_hz % common != 0 || DENOISE_MAINS_GCD_HZ % common != 0) {
         common--;
     }
     block->period = fs_hz / common <= block->count ? fs_hz / common : 0;
     block->packet = block->signal;
-    uint32_t widest = 2 * denoise_widest_spacing(block, LB_DENOISE_PACKET_MILLIHZ), spacing = 0;
+    uint32_t widest = 2 * denoise_widest_spacing(block, DENOISE_PACKET_MILLIHZ), spacing = 0;
     while ((spacing = denoise_next_spacing(fs_hz, mains_hz, spacing)) <= widest) {
         denoise_split(block, spacing, denoise_half_with(fs_hz, mains_hz, spacing));
     }
@@ -122,9 +122,9 @@ static void denoise_remove_mains(denoise_block *block, uint32_t mains_hz) {
 static void denoise_remove_high(denoise_block *block, uint32_t lowpass_hz) {
     denoise_low_path(block, lowpass_hz * 1000);
     for (size_t at = 0, count = (size_t)block->count; at < count; at++) {
-        LB_TAP(LB_DENOISE_STAGE_REMOVE_MAINS, block->signal[at]);
+        LB_TAP(DENOISE_STAGE_REMOVE_MAINS, block->signal[at]);
         block->signal[at] = block->packet[at];
-        LB_TAP(LB_DENOISE_STAGE_REMOVE_HIGH, block->signal[at]);
+        LB_TAP(DENOISE_STAGE_REMOVE_HIGH, block->signal[at]);
     }
 }
 
@@ -137,15 +137,15 @@ static void denoise_remove_baseline(denoise_block *block, uint32_t baseline_mill
 
 lb_status lb_denoise(int16_t *samples, size_t count, uint16_t fs_hz,
                      const lb_denoise_options *options, int32_t *work, size_t work_words) {
-    static const lb_denoise_options defaults = {1, 1, LB_DENOISE_DEFAULT_LOWPASS_HZ,
-                                                LB_DENOISE_DEFAULT_BASELINE_MILLIHZ};
+    static const lb_denoise_options defaults = {1, 1, DENOISE_DEFAULT_LOWPASS_HZ,
+                                                DENOISE_DEFAULT_BASELINE_MILLIHZ};
     options = options != NULL ? options : &defaults;
     if (fs_hz < LB_MIN_RATE_HZ || fs_hz > LB_MAX_RATE_HZ) {
         return LB_ERR_RATE;
     }
     uint16_t baseline = options->baseline_millihz;
     uint32_t narrow_count = (uint32_t)count & INT32_MAX;
-    if (narrow_count != count || (baseline != 0 && baseline < LB_DENOISE_MIN_BASELINE_MILLIHZ)) {
+    if (narrow_count != count || (baseline != 0 && baseline < DENOISE_MIN_BASELINE_MILLIHZ)) {
         return LB_ERR_ARGUMENT;
     }
     if (work_words / LB_DENOISE_WORDS(1u) < count) {
@@ -156,7 +156,7 @@ lb_status lb_denoise(int16_t *samples, size_t count, uint16_t fs_hz,
     }
     denoise_block block = {work, work + count, work, narrow_count, fs_hz, 0};
     for (size_t at = 0; at < count; at++) {
-        work[at] = samples[at] * ((int32_t)1 << LB_DENOISE_FRACTION_BITS);
+        work[at] = samples[at] * ((int32_t)1 << DENOISE_FRACTION_BITS);
     }
     if (options->mains_50 != 0) {
         denoise_remove_mains(&block, 50);
@@ -167,8 +167,8 @@ lb_status lb_denoise(int16_t *samples, size_t count, uint16_t fs_hz,
     denoise_remove_high(&block, options->lowpass_hz);
     denoise_remove_baseline(&block, baseline);
     for (size_t at = 0; at < count; at++) {
-        LB_TAP(LB_DENOISE_STAGE_REMOVE_BASELINE, work[at]);
-        samples[at] = lb_lattice_to_count(work[at], LB_DENOISE_FRACTION_BITS);
+        LB_TAP(DENOISE_STAGE_REMOVE_BASELINE, work[at]);
+        samples[at] = lb_lattice_to_count(work[at], DENOISE_FRACTION_BITS);
     }
     return LB_OK;
 }

@@ -6,7 +6,7 @@
 #define LIFTBEAT_FILTERS_H
 
 #include "fixed.h"
-#include "liftbeat/parts.h"
+#include "liftbeat/internal.h"
 
 #define LB_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 #define LB_RING(ring, step) ((ring)[(size_t)(step) & (LB_LENGTH(ring) - 1u)])

@@ -3,9 +3,9 @@
 #include "lattice.h"
 
 const lb_lattice lb_lattices[LB_DB6 + 1] = {
-    {LB_LIFTING_HAAR_Q15, 1, true},
-    {LB_LIFTING_DB4_Q15, 4, false},
-    {LB_LIFTING_DB6_Q15, 6, false},
+    {LIFTING_HAAR_Q15, 1, true},
+    {LIFTING_DB4_Q15, 4, false},
+    {LIFTING_DB6_Q15, 6, false},
 };
 
 /* Pair k is data[k * 2 * stride] and the value one stride after it. `last` indexes the last pair.
@@ -36,7 +36,7 @@ static void lifting_complete(const lb_lattice *lattice, int32_t *data, size_t co
                              size_t stride, int sign) {
     size_t tail = last + 2 * stride;
     if (tail < count) {
-        data[tail] = lb_lift(data[tail], data[last], LB_LIFTING_TAIL_Q15, sign);
+        data[tail] = lb_lift(data[tail], data[last], LIFTING_TAIL_Q15, sign);
     }
     for (size_t at = stride; lattice->negates_detail && at < count; at += 2 * stride) {
         data[at] = lb_lattice_detail(lattice, data[at]);

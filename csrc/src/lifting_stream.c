@@ -112,7 +112,7 @@ size_t lb_lifting_finish(lb_lifting *s, lb_coefficient out[LB_LIFTING_MAX_OUTPUT
         level->last_approximation = 0;
         if (level->has_unpaired) {
             level->has_unpaired = false;
-            int32_t tail = lb_lift(level->unpaired, neighbour, LB_LIFTING_TAIL_Q15, 1);
+            int32_t tail = lb_lift(level->unpaired, neighbour, LIFTING_TAIL_Q15, 1);
             size_t written = lifting_descend(s, depth + 1, tail, out);
             if (written > 0) {
                 return written;

@@ -6,7 +6,7 @@
 #include "tap.h"
 
 #if LB_PICKER_LEVELS != PICKER_LEVEL_SECONDS || LB_PICKER_LOOK_AHEAD != GRID_RATE_HZ
-#error "liftbeat/parts.h disagrees with the reference"
+#error "liftbeat/internal.h disagrees with the reference"
 #endif
 
 /* For a value of 1 to 2^63. */
@@ -125,7 +125,7 @@ static void picker_decide(lb_picker *p) {
 /* Between two groups, accepts the tallest faint peak whenever a beat is overdue. */
 static void picker_search_back(lb_picker *p, int16_t height) {
     uint32_t since = p->now - p->latest.step;
-    if (since >= p->rival && height > lb_max(p->threshold + p->lowering, p->rules.floor) &&
+    if (since >= p->longest_rival && height > lb_max(p->threshold + p->lowering, p->rules.floor) &&
         (!p->has_faint || height > p->tallest.height)) {
         picker_set_peak(&p->tallest, p->now, height, p->threshold);
         p->has_faint = true;

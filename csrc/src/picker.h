@@ -3,7 +3,7 @@
 #ifndef LIFTBEAT_PICKER_H
 #define LIFTBEAT_PICKER_H
 
-#include "liftbeat/parts.h"
+#include "liftbeat/internal.h"
 
 /* Begins a run under p->rules. */
 void lb_picker_start(lb_picker *p);

@@ -37,7 +37,7 @@ static void vote_in_order(int16_t *offsets, unsigned point, int32_t offset) {
             moved = other < point ? lb_max(moved, offsets[other]) : lb_min(moved, offsets[other]);
         }
     }
-    if (moved == offset || ((LB_VOTE_PEAKS >> point) & 1) == 0) {
+    if (moved == offset || ((VOTE_PEAKS >> point) & 1) == 0) {
         offsets[point] = (int16_t)moved;
     }
 }
@@ -85,7 +85,7 @@ static bool vote_starts_group(const lb_vote *s, const lb_ballot *ballots, uint32
 }
 
 static void vote_group(const lb_vote *s, const lb_ballot *ballots, uint32_t first, lb_waves *row) {
-    static const uint8_t priority[LB_POINT_COUNT] = LB_VOTE_PRIORITY;
+    static const uint8_t priority[LB_POINT_COUNT] = VOTE_PRIORITY;
     int32_t positions[LB_MAX_LEADS];
     unsigned members = 0, confidence = 0;
     int polarity = 0;
@@ -126,8 +126,8 @@ lb_status lb_vote_init(lb_vote *s, uint16_t fs_hz, uint8_t leads, uint8_t quorum
     if (leads < 2 || leads > LB_MAX_LEADS || quorum < 1 || quorum > leads) {
         return LB_ERR_ARGUMENT;
     }
-    s->group_samples = (uint16_t)((uint32_t)fs_hz * LB_VOTE_GROUP_MS / 1000);
-    s->bin_samples = (uint16_t)((uint32_t)fs_hz * LB_VOTE_BIN_MS / 1000);
+    s->group_samples = (uint16_t)((uint32_t)fs_hz * VOTE_GROUP_MS / 1000);
+    s->bin_samples = (uint16_t)((uint32_t)fs_hz * VOTE_BIN_MS / 1000);
     s->leads = leads;
     s->quorum = quorum;
     return LB_OK;

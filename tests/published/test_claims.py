@@ -8,7 +8,7 @@ import pytest
 import liftbeat
 from liftbeat.score.beats import total_beats
 from needs import database
-from tools.tables.papers import CLAIMS, annotated, ptb_excerpt
+from tools.tables.papers import CLAIMS, annotated, load, ptb_excerpt
 
 F1_FLOORS = {
     "haar-product": 99.5,
@@ -52,6 +52,12 @@ def test_claim_on_the_papers_records(method):
 def test_db4_approx_mean_rr_is_within_a_tenth_of_the_annotations():
     for name, record in mitdb().items():
         assert record.mean_rr_error_percent(found("db4-approx", name)) < 10, name
+
+
+def test_search_back_does_not_lock_on_to_tall_t_waves():
+    record = load(database("qtdb") / "sel308")
+    score = record.score(record.detect("haar-product"))
+    assert (score.fn, score.fp < 100) == (0, True)
 
 
 @pytest.mark.parametrize("record", PAPER_RR_MS)

@@ -71,6 +71,13 @@ def test_recovers(method, fault, start_s, bpm):
     assert errors(method, ecg, counts, 25 + RECOVERY_S) == (0, 0)
 
 
+@each_method
+@pytest.mark.parametrize("bpm", [150, 170, 180, 190, 200])
+def test_follows_a_sudden_fast_rhythm(method, bpm):
+    ecg = synthetic.generate(50, seed=1, bpm=[(0, 70), (20, 70), (20.1, bpm)], noise_mv=0.01)
+    assert errors(method, ecg, after_s=30) == (0, 0)
+
+
 def test_haar_turns_window_does_not_stay_long_after_dropouts():
     ecg = synthetic.generate(120, seed=4, bpm=110, noise_mv=0.02)
     counts = ecg.counts.copy()

@@ -15,6 +15,7 @@ extern "C" {
 #define LB_BANDS_APPROXIMATION 1u
 #define LB_BANDS_DETAIL(level) (1u << (level))
 
+/* Internal. */
 #define LB_BANDS_TAPS(wavelet) ((wavelet) == LB_DB6 ? 12u : (wavelet) == LB_DB4 ? 8u : 2u)
 
 /* How many samples the output lags the input. */

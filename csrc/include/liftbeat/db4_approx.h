@@ -1,10 +1,10 @@
 /* Beats from a threshold on the db4 approximation (Mohamed and Deriche, 2014).
- * See parts.h for the arguments of init, and docs/methods.md for the method. */
+ * docs/c-api.md describes the calls, and docs/methods.md the method and its options. */
 #ifndef LIFTBEAT_DB4_APPROX_H
 #define LIFTBEAT_DB4_APPROX_H
 
+#include "internal.h"
 #include "lifting.h"
-#include "parts.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,10 +1,10 @@
 /* Beats from the QRS band of db6 (Banerjee and others, 2012).
- * See parts.h for the arguments of init, and docs/methods.md for the method. */
+ * docs/c-api.md describes the calls, and docs/methods.md the method and its options. */
 #ifndef LIFTBEAT_DB6_BANDS_H
 #define LIFTBEAT_DB6_BANDS_H
 
 #include "bands.h"
-#include "parts.h"
+#include "internal.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,4 +1,5 @@
-/* Every point but the P offset, around the beats of db6_bands.h and with its options. */
+/* Every point but the P offset, around the beats of db6_bands.h and with its options.
+ * The push that writes a row may first denoise seconds of signal, so keep it out of interrupts. */
 #ifndef LIFTBEAT_DB6_BANDS_WAVES_H
 #define LIFTBEAT_DB6_BANDS_WAVES_H
 
@@ -11,8 +12,10 @@ extern "C" {
 
 /* No row is written later than this after its R peak. */
 #define LB_DB6_BANDS_WAVES_MAX_DELAY_MS 4800
-/* The push that writes a row may first denoise a block this long, so keep it out of interrupts. */
+
+/* Internal: the length of a block that is denoised at once. */
 #define LB_DB6_BANDS_WAVES_BLOCK_MS 6400
+
 /* The input's history, the block, and the denoiser's work on it. */
 #define LB_DB6_BANDS_WAVES_WORK_WORDS(fs_hz)                                                       \
     ((2u + LB_DENOISE_WORDS(2u)) * LB_HISTORY_WORDS(fs_hz, LB_DB6_BANDS_WAVES_BLOCK_MS))

@@ -1,10 +1,10 @@
 /* Beats from the slope of a product of db6 bands (Mukhopadhyay and others, 2012).
- * See parts.h for the arguments of init, and docs/methods.md for the method. */
+ * docs/c-api.md describes the calls, and docs/methods.md the method and its options. */
 #ifndef LIFTBEAT_DB6_SLOPE_H
 #define LIFTBEAT_DB6_SLOPE_H
 
 #include "bands.h"
-#include "parts.h"
+#include "internal.h"
 
 #ifdef __cplusplus
 extern "C" {

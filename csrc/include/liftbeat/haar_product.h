@@ -1,9 +1,9 @@
 /* Beats from the product of two Haar details (Zidelmal and others, 2012).
- * See parts.h for the arguments of init, and docs/methods.md for the method. */
+ * docs/c-api.md describes the calls, and docs/methods.md the method and its options. */
 #ifndef LIFTBEAT_HAAR_PRODUCT_H
 #define LIFTBEAT_HAAR_PRODUCT_H
 
-#include "parts.h"
+#include "internal.h"
 
 #ifdef __cplusplus
 extern "C" {

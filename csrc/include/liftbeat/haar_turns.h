@@ -1,9 +1,9 @@
 /* Beats at the sharpest turns of the first Haar details (Khawaja and others, 2005).
- * See parts.h for the arguments of init, and docs/methods.md for the method. */
+ * docs/c-api.md describes the calls, and docs/methods.md the method and its options. */
 #ifndef LIFTBEAT_HAAR_TURNS_H
 #define LIFTBEAT_HAAR_TURNS_H
 
-#include "parts.h"
+#include "internal.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -12,7 +12,6 @@ extern "C" {
 #endif
 
 #define LB_MAX_LEVELS 10
-#define LB_MAX_ROTATIONS 6
 #define LB_COEFFICIENT_BITS(levels) ((levels) <= 6 ? 10u : 7u)
 
 typedef enum {
@@ -39,12 +38,16 @@ typedef struct {
 /* The most coefficients that one call writes. */
 #define LB_LIFTING_MAX_OUTPUT 11
 
-/* A rotation that pairs an odd sample with the next even one holds a pair back. */
+/* Internal: those of db6. */
+#define LB_MAX_ROTATIONS 6
+
+/* Internal. A rotation that pairs an odd sample with the next even one holds a pair back. */
 typedef struct {
     int32_t even, odd, previous_odd;
     uint8_t pairs_seen; /* stops at 2 */
 } lb_lifting_hold;
 
+/* Internal. */
 typedef struct {
     lb_lifting_hold holds[LB_MAX_ROTATIONS / 2];
     int32_t unpaired, last_approximation;

@@ -3,7 +3,7 @@
 #ifndef LIFTBEAT_GENERATED_DB6_BANDS_H
 #define LIFTBEAT_GENERATED_DB6_BANDS_H
 
-#define DB6_BANDS_OPTIONS {{30, 1, 100}, {160, 40, 200}, {200, 150, 500}, {360, 0, 500}, {95, 1, \
+#define DB6_BANDS_OPTIONS {{30, 1, 100}, {160, 40, 200}, {200, 150, 500}, {420, 0, 500}, {85, 1, \
     100}, {60, 0, 60}, {90, 0, 1000}, {333, 100, 2000}, {80, 20, 150}, {40, 10, 100}, {20, 1, \
     100}, {67, 30, 90}, {25, 10, 100}, {20, 1, 500}}
 #define DB6_BANDS_LEVELS 4

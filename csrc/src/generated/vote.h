@@ -3,9 +3,9 @@
 #ifndef LIFTBEAT_GENERATED_VOTE_H
 #define LIFTBEAT_GENERATED_VOTE_H
 
-#define LB_VOTE_GROUP_MS 120
-#define LB_VOTE_BIN_MS 16
-#define LB_VOTE_PRIORITY {5, 3, 7, 4, 6, 1, 9, 2, 0, 8, 10}
-#define LB_VOTE_PEAKS 626
+#define VOTE_GROUP_MS 120
+#define VOTE_BIN_MS 16
+#define VOTE_PRIORITY {5, 3, 7, 4, 6, 1, 9, 2, 0, 8, 10}
+#define VOTE_PEAKS 626
 
 #endif

@@ -4,7 +4,7 @@ import numpy as np
 
 from liftbeat.core._native import ffi, lib
 from liftbeat.core.rows import to_core
-from liftbeat.errors import LiftbeatError
+from liftbeat.core.status import check
 from liftbeat.reference.fixed import Counts
 from liftbeat.reference.measure import MEASURED_DTYPE
 from liftbeat.reference.rows import Rows
@@ -14,8 +14,7 @@ def run(counts: Counts, fs: int, waves: Rows) -> Rows:
     """The core's `liftbeat.reference.measure.run(...).rows`."""
     state = ffi.new("lb_measure *")
     history = ffi.new("int16_t[]", lib.LB_HOST_MEASURE_HISTORY)
-    if lib.lb_measure_init(state, fs, history, len(history)) != lib.LB_OK:
-        raise LiftbeatError(f"lb_measure_init refused {fs} Hz")
+    check(lib.lb_measure_init(state, fs, history, len(history)))
     rows = to_core(waves)
     measured = np.empty(len(waves), MEASURED_DTYPE)
     lib.lb_host_measure_run(

@@ -7,6 +7,7 @@ import numpy as np
 
 from liftbeat.core._native import ffi, lib
 from liftbeat.core.rows import C_BEAT, C_WAVES, COUNTER_MASK, from_core
+from liftbeat.core.status import check
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ, QUALITY_STREAMS
 from liftbeat.reference.fixed import Counts
@@ -37,10 +38,7 @@ class Stream:
             self._work = ffi.new("int32_t[]", words)
             chosen = ffi.NULL if options is None else ffi.new(parameters[2], asdict(options))
             arguments += [chosen, self._work, words]
-        status = self._function("init")(*arguments)
-        if status != lib.LB_OK:
-            reason = ffi.string(ffi.cast("lb_status", status))
-            raise LiftbeatError(f"lb_{name}_init refused {fs} Hz with {options}: {reason}")
+        check(self._function("init")(*arguments))
         row_type = ffi.typeof(self._function("finish")).args[1].item
         self._has_waves = row_type == ffi.typeof("lb_waves")
         self._buffer = np.empty(_ROWS_PER_CALL, C_WAVES if self._has_waves else C_BEAT)

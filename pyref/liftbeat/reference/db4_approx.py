@@ -12,9 +12,16 @@ from liftbeat.reference import lifting
 from liftbeat.reference.filters import haar_details
 from liftbeat.reference.fixed import Counts, Ints, round_shift
 from liftbeat.reference.grid import FRACTION_BITS, Grid
-from liftbeat.reference.options import CheckedOptions, option
+from liftbeat.reference.options import (
+    CheckedOptions,
+    option,
+    refractory_option,
+    rival_ms_option,
+    rival_percent_option,
+)
 from liftbeat.reference.picker import Rules, pick
 from liftbeat.reference.rows import Rows, Trace
+from liftbeat.reference.windows import PeakOptions
 
 C_PREFIX = "DB4_APPROX"
 C_CONSTANTS = (
@@ -41,16 +48,17 @@ FLUSH_MS = 1900
 
 
 @dataclass(frozen=True)
-class Options(CheckedOptions):
+class _BeatOptions(CheckedOptions):
     threshold_percent: int = option(33, 1, 100, "Of the recent maximum")
     qrs_window_ms: int = option(120, 20, 200, "Where the main deflection is sought")
-    refractory_ms: int = option(200, 150, 500, "Of two peaks this close, the taller stays")
-    rival_ms: int = option(360, 0, 500, "Reach of the rival rule; 0 is off")
-    rival_percent: int = option(85, 1, 100, "A rival this small or less is dropped")
-    q_window_ms: int = option(60, 10, 150, "Waves: how far before R the Q peak may be")
-    s_window_ms: int = option(70, 10, 150, "Waves: how far after R the S peak may be")
-    p_window_ms: int = option(260, 100, 500, "Waves: how far before R the P peak may be")
-    t_window_ms: int = option(480, 200, 800, "Waves: how far after R the T peak may be")
+    refractory_ms: int = refractory_option()
+    rival_ms: int = rival_ms_option(360)
+    rival_percent: int = rival_percent_option(85)
+
+
+@dataclass(frozen=True)
+class Options(PeakOptions, _BeatOptions):
+    """The fields of the last base come first, as in the C struct."""
 
 
 OPTIONS = Options.table()

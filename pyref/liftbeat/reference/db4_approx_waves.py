@@ -14,12 +14,5 @@ FLUSH_MS = windows.flush_ms(db4_approx.FLUSH_MS)
 
 def run(counts: Counts, fs: int, options: Options = DEFAULTS) -> Trace:
     grid = Grid(counts, fs, FLUSH_MS, db4_approx.RATE_HZ)
-    rows = windows.peaks(
-        grid,
-        db4_approx.detect(grid, options),
-        options.q_window_ms,
-        options.s_window_ms,
-        options.p_window_ms,
-        options.t_window_ms,
-    )
+    rows = windows.peaks(grid, db4_approx.detect(grid, options), options)
     return Trace(rows, grid.stages)

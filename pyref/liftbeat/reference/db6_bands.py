@@ -1,8 +1,8 @@
 """Banerjee, Gupta and Mitra, "Delineation of ECG characteristic features using multiresolution
 wavelet analysis method" (2012): the QRS band, its window and the main deflection.
 
-Departures, each measured in docs/methods.md: the band is lower, the threshold is a
-share of a recent maximum, and a peak beside a much taller one is dropped.
+Departures, each measured in docs/methods.md: the band is lower, the threshold is a share of a
+recent maximum, and a peak beside a much taller one is dropped.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,13 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.reference import bands
 from liftbeat.reference.fixed import Counts, Ints
 from liftbeat.reference.grid import Grid
-from liftbeat.reference.options import CheckedOptions, option
+from liftbeat.reference.options import (
+    CheckedOptions,
+    option,
+    refractory_option,
+    rival_ms_option,
+    rival_percent_option,
+)
 from liftbeat.reference.picker import Rules, pick
 from liftbeat.reference.rows import Rows, Trace
 
@@ -35,9 +41,10 @@ FLUSH_MS = 2700
 class Options(CheckedOptions):
     threshold_percent: int = option(30, 1, 100, "Of the recent maximum")
     qrs_window_ms: int = option(160, 40, 200, "Where the main deflection is sought")
-    refractory_ms: int = option(200, 150, 500, "Of two peaks this close, the taller stays")
-    rival_ms: int = option(360, 0, 500, "Reach of the rival rule; 0 is off")
-    rival_percent: int = option(95, 1, 100, "A rival this small or less is dropped")
+    refractory_ms: int = refractory_option()
+    rival_ms: int = rival_ms_option(420)
+    # Equal beats differ in a decimated band. Much above this, a fast rhythm rivals itself.
+    rival_percent: int = rival_percent_option(85)
     mains_hz: int = option(60, 0, 60, "Waves: 50, 60, or 0 for none")
     lowpass_hz: int = option(90, 0, 1000, "Waves: the denoiser's; 0 is off")
     baseline_millihz: int = option(333, 100, 2000, "Waves: the denoiser's")

@@ -9,7 +9,13 @@ from dataclasses import dataclass
 from liftbeat.reference.filters import delay, haar_approximation, haar_level
 from liftbeat.reference.fixed import Counts, Ints
 from liftbeat.reference.grid import FRACTION_BITS, Grid
-from liftbeat.reference.options import CheckedOptions, option
+from liftbeat.reference.options import (
+    CheckedOptions,
+    option,
+    refractory_option,
+    rival_ms_option,
+    rival_percent_option,
+)
 from liftbeat.reference.picker import Rules, pick
 from liftbeat.reference.rows import Trace
 
@@ -34,11 +40,11 @@ FLUSH_MS = 3300
 class Options(CheckedOptions):
     threshold_percent: int = option(25, 1, 100, "Of the recent maximum")
     group_ms: int = option(100, 10, 200, "Crossings this close are one QRS")
-    refractory_ms: int = option(200, 150, 500, "Of two peaks this close, the taller stays")
+    refractory_ms: int = refractory_option()
     search_back_rr_percent: int = option(150, 0, 400, "Of RR, until search-back; 0 is off")
     search_back_percent: int = option(25, 1, 100, "Of the threshold")
-    rival_ms: int = option(330, 0, 500, "Reach of the rival rule; 0 is off")
-    rival_percent: int = option(70, 1, 100, "A rival this small or less is dropped")
+    rival_ms: int = rival_ms_option(330)
+    rival_percent: int = rival_percent_option(70)
 
 
 OPTIONS = Options.table()

@@ -27,7 +27,7 @@ WAVELETS = tuple(ROTATIONS_Q15)  # in the order of lb_wavelet
 # 1 - 1/sqrt(2): gives a sample that has no partner the gain that a constant has elsewhere.
 TAIL_Q15 = 9598
 
-C_PREFIX = "LB_LIFTING"
+C_PREFIX = "LIFTING"
 C_CONSTANTS = ("HAAR_Q15", "DB4_Q15", "DB6_Q15", "TAIL_Q15")
 
 

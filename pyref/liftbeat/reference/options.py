@@ -10,6 +10,18 @@ def option(default: int, low: int, high: int, meaning: str) -> int:
     return field(default=default, metadata={"range": (low, high), "help": meaning})
 
 
+def refractory_option() -> int:
+    return option(200, 150, 500, "Of two peaks this close, the taller stays")
+
+
+def rival_ms_option(default: int) -> int:
+    return option(default, 0, 500, "Reach of the rival rule; 0 is off")
+
+
+def rival_percent_option(default: int) -> int:
+    return option(default, 1, 100, "A rival this small or less is dropped")
+
+
 @dataclass(frozen=True)
 class CheckedOptions:
     """The fields of a subclass are those of the method's C struct, in the same order."""

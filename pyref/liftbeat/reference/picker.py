@@ -102,7 +102,7 @@ class _Decisions:
         self._heights = heights
         self._rules = rules
         self._refractory = steps_in(rules.refractory_ms, rate)
-        self._longest_rival = steps_in(rules.rival_ms, rate)
+        self._longest_rival = max(steps_in(rules.rival_ms, rate), self._refractory)
         self._margin = -ratio(rules.rival_percent)
         self._max_rr = steps_in(MAX_RR_MS, rate)
         self._rr = steps_in(FIRST_RR_MS, rate)
@@ -127,10 +127,14 @@ class _Decisions:
         self.peaks.append(peak)
 
     def search_back(self, faint: Ints, start: int, stop: int, gap: int) -> None:
-        """Between two groups, accept the tallest faint peak whenever a beat is overdue."""
+        """Between two groups, accept the tallest faint peak whenever a beat is overdue.
+
+        It keeps the rival rule's full reach from the last peak. T waves found there would halve RR,
+        and so keep it searching.
+        """
         while self.peaks and self._rules.search_back_rr_percent:
             wait = min(self._rr * self._rules.search_back_rr_percent // 100, self._max_rr)
-            start = max(start, self.peaks[-1] + self._rival)
+            start = max(start, self.peaks[-1] + self._longest_rival)
             now = max(start, self.peaks[-1] + wait + 1)
             if now >= stop or not faint[start:stop].any():
                 return

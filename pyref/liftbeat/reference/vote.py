@@ -26,7 +26,7 @@ PRIORITY = tuple(
 )
 PEAKS = sum(1 << index for index, point in enumerate(POINTS) if point.endswith("_peak"))
 
-C_PREFIX = "LB_VOTE"
+C_PREFIX = "VOTE"
 C_CONSTANTS = ("GROUP_MS", "BIN_MS", "PRIORITY", "PEAKS")
 
 

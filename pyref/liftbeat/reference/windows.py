@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.grid import Grid, steps_in
+from liftbeat.reference.options import CheckedOptions, option
 from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows
 
 C_PREFIX = "WINDOWS"
@@ -28,6 +29,14 @@ NOWHERE = -(1 << 15)
 
 # Offsets have one row for each beat: a single column, or one for each place in a window.
 Score = Callable[[Ints], Ints]
+
+
+@dataclass(frozen=True)
+class PeakOptions(CheckedOptions):
+    q_window_ms: int = option(60, 10, 150, "Waves: how far before R the Q peak may be")
+    s_window_ms: int = option(70, 10, 150, "Waves: how far after R the S peak may be")
+    p_window_ms: int = option(260, 100, 500, "Waves: how far before R the P peak may be")
+    t_window_ms: int = option(480, 200, 800, "Waves: how far after R the T peak may be")
 
 
 @dataclass(frozen=True)
@@ -83,13 +92,13 @@ def farthest(view: View, start: Ints, stop: Ints) -> Ints:
     )
 
 
-def peaks(grid: Grid, beats: Rows, q_ms: int, s_ms: int, p_ms: int, t_ms: int) -> Rows:
+def peaks(grid: Grid, beats: Rows, options: PeakOptions) -> Rows:
     """The P, Q, S and T peaks of the input, each the extreme of a window placed by the R peak."""
     view = View(grid.counts, column(beats["sample"]), 0, len(grid.counts) - 1)
     before, after = intervals(beats, grid.fs)
+    reaches_ms = options.q_window_ms, options.s_window_ms, options.p_window_ms, options.t_window_ms
     q, s, p, t, pr, st = (
-        np.full_like(before, steps_in(ms, grid.fs))
-        for ms in (q_ms, s_ms, p_ms, t_ms, PR_GAP_MS, ST_GAP_MS)
+        np.full_like(before, steps_in(ms, grid.fs)) for ms in (*reaches_ms, PR_GAP_MS, ST_GAP_MS)
     )
     one = np.ones_like(before)
 

@@ -1,12 +1,8 @@
-/* The state of the parts that the published methods share. Every field is private.
- *
- * Each published method is a stream (docs/architecture.md) whose init also takes:
- *   options     NULL for the defaults. To change some, fill the struct with lb_NAME_defaults first.
- *               docs/methods.md gives the ranges; a value outside its range is LB_ERR_ARGUMENT.
- *   work        at least LB_NAME_WORK_WORDS(fs_hz) words, which stay in use until the last call;
- *               fewer is LB_ERR_MEMORY. */
-#ifndef LIFTBEAT_PARTS_H
-#define LIFTBEAT_PARTS_H
+/* Internal: nothing here is part of the interface, and any release may change it. These are the
+ * parts that the published methods share. They are visible only so that you can allocate a state.
+ */
+#ifndef LIFTBEAT_INTERNAL_H
+#define LIFTBEAT_INTERNAL_H
 
 #include "common.h"
 
