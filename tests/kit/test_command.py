@@ -112,10 +112,26 @@ def test_verify_accepts_every_format(tmp_path, capsys, name):
     assert "PASS" in capsys.readouterr().out
 
 
-def test_verify_finds_the_method_that_an_export_holds(tmp_path, capsys):
-    export(tmp_path, "--method", "haar-product")
-    assert main(["verify", "--source", str(tmp_path), "--cflags=-O0"]) == 0
-    assert "haar_product" in capsys.readouterr().out
+def test_verify_takes_all_that_an_export_holds(tmp_path, capsys):
+    export(tmp_path, "--method", "haar-turns", "--delineate")
+    capsys.readouterr()
+    assert main(["verify", "--source", str(tmp_path), "--cflags=-O0", "--json"]) == 0
+    checked = {result["subject"] for result in json.loads(capsys.readouterr().out)["results"]}
+    assert checked == {"haar_turns", "haar_turns_waves", "haar_turns_waves measurements"}
+
+
+@pytest.mark.parametrize("command", ["verify", "profile"])
+@pytest.mark.parametrize("option", ["--delineate", "--part=db4", "--method=db6-slope"])
+def test_what_an_export_lacks_is_named(tmp_path, capsys, command, option):
+    assert main([command, "--source", str(export(tmp_path)), option]) == 2
+    assert "export it with the same" in capsys.readouterr().err
+
+
+def test_a_folder_with_two_cores_is_refused(tmp_path, capsys):
+    for name in "old", "new":
+        export(tmp_path / name)
+    assert main(["verify", "--source", str(tmp_path)]) == 2
+    assert "more than one core" in capsys.readouterr().err
 
 
 def test_verify_names_the_stage_of_an_edit_to_the_export(tmp_path, capsys):

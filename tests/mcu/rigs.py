@@ -2,11 +2,11 @@
 
 import needs
 from liftbeat.mcu.recordings import Reading
-from liftbeat.mcu.subjects import choose_subjects
+from liftbeat.mcu.subjects import every_subject
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.mcu.verify import verify_cases
 
-EVERY_SUBJECT = choose_subjects(["all"], ["all"], delineate=True)
+EVERY_SUBJECT = every_subject()
 SANITIZERS = "-O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
 # 16 KiB of RAM, so that every method can be run where int has 16 bits.
 LARGE_AVR = "-mmcu=atmega1284p"

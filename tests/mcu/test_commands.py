@@ -10,12 +10,16 @@ import pytest
 from liftbeat.cli import main
 from liftbeat.mcu import MissingTool, cases
 from liftbeat.mcu.recordings import Reading, at_rate
-from liftbeat.mcu.subjects import base
+from liftbeat.mcu.subjects import base, choose_subjects
 from liftbeat.mcu.toolchain import Toolchain
-from liftbeat.mcu.verify import verify_signal
+from liftbeat.mcu.verify import verify_cases
 from mcu.rigs import gcc
 
 PROFILE = ["profile", "--seconds", "5"]
+FIRMWARE_FLAGS = (
+    "-Og -std=gnu11 -mfloat-abi=hard -mfpu=fpv4-sp-d16 -fshort-enums -fstack-protector-strong "
+    "-Wall -Wextra -Wmissing-prototypes -Wundef -Wcast-align -Werror"
+)
 
 
 @pytest.fixture
@@ -24,6 +28,12 @@ def run(capsys):
         return main(list(map(str, arguments))), *capsys.readouterr()
 
     return run
+
+
+def verify_detector(counts):
+    return verify_cases(
+        [cases.single("", 250, counts)], choose_subjects(["multiscale"]), Toolchain()
+    )
 
 
 def test_verify_with_no_file(run):
@@ -69,7 +79,7 @@ def test_a_methods_options_reach_both_engines(run, tmp_path):
 
 
 def test_a_comparison_of_nothing_is_no_pass(run, tmp_path):
-    (result,) = verify_signal(np.zeros(0, np.int16), 250)
+    (result,) = verify_detector(np.zeros(0, np.int16))
     assert (result.passed, result.outcome) == (False, "not run")
     np.save(tmp_path / "ecg.npy", np.full(500, np.nan))
     status, out, _ = run("verify", tmp_path / "ecg.npy", "--fs=250")
@@ -79,7 +89,7 @@ def test_a_comparison_of_nothing_is_no_pass(run, tmp_path):
 
 def test_a_long_signal_is_compared_in_pieces(monkeypatch):
     monkeypatch.setattr(base, "LONGEST_CASE", 700)
-    (result,) = verify_signal(cases.ecg(8, 250), 250)
+    (result,) = verify_detector(cases.ecg(8, 250))
     assert (result.passed, result.samples) == (True, 2000)
 
 
@@ -109,6 +119,11 @@ def test_a_method_that_does_not_fit_the_avr(run, command):
         ("verify --command x --timeout 0", "--timeout takes a positive"),
         ("verify --seconds -1", "--seconds takes a positive"),
         ("verify no-such-record", "no-such-record"),
+        ("verify --junit same -o same", "a file of its own"),
+        ("verify --target cortex-m0 --cc gcc", "a --cc and a --target that match"),
+        ("profile --part db4 --delineate", "is measured alone"),
+        ("profile --part db4 --method db6-bands", "is measured alone"),
+        ("profile --part db4-stream --block 8", "has no block call"),
         ("profile --target host", "measures a microcontroller"),
         ("profile --rate 50", "100 to 2000 Hz"),
         ("profile --block 0", "--block takes 1 to"),
@@ -129,6 +144,32 @@ def test_a_missing_extra_names_the_command_that_installs_it(run, monkeypatch, mo
     status, _, err = run(*PROFILE)
     assert status == 2
     assert "pip install '.[mcu]'" in err
+
+
+def test_a_unicorn_without_the_meters_handle_is_named(run, monkeypatch):
+    monkeypatch.delattr("unicorn.unicorn_py3")
+    status, _, err = run(*PROFILE)
+    assert status == 2
+    assert "does not know unicorn" in err
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--target=cortex-m4", f"--cflags={FIRMWARE_FLAGS}"], ""),
+        (["--target=cortex-m0", "--cflags=-O0 -s"], "has no symbols"),
+        ([], "a --cc and a --target that match"),
+    ],
+)
+def test_the_compiler_and_flags_of_a_firmware_build(run, tmp_path, options, message):
+    np.save(tmp_path / "ecg.npy", cases.ecg(3, 250))
+    arguments = [tmp_path / "ecg.npy", "--fs=250", "--method=multiscale", *options]
+    status, _, err = run("verify", *arguments, "--cc", gcc("cortex-m0").cc)
+    assert (status, message in err) == (2 if message else 0, True), err
+
+
+def test_the_bundled_compiler_takes_gccs_name_of_a_processor():
+    assert "-mcpu=cortex_m0plus" in Toolchain("cortex-m0", cflags="-mcpu=cortex-m0plus").flags
 
 
 def test_a_missing_toolchain_names_its_packages(monkeypatch):
@@ -182,6 +223,10 @@ def test_a_budget_fails_only_past_its_limit(run, tmp_path):
         ('target = "avr"\nram_bytes = 9999', "no limit for multiscale on cortex-m0"),
         ("flash = 1", "unknown key 'flash'"),
         ("flash_bytes = nan", "must be a number"),
+        ('target = "cortex_m0"', "unknown target 'cortex_m0'"),
+        ('subject = "haar-product"', "haar_product"),
+        ('fs = "200"', "fs must be a number"),
+        ("format_version = true", "has format True"),
         ("limit = 3", "under [[limit]]"),
         ("cycles_per_second = 9999999", "not measured"),
         ("format_version = 2", "upgrade liftbeat"),
@@ -205,5 +250,6 @@ def test_comparing_with_an_earlier_profile(run, tmp_path):
     assert after["changes"]["flash_bytes"] == change != 0
     assert "cflags was '' and is now '-Os'" in err
     assert f"{change:+,}" in run(*PROFILE, "--cflags=-Os", "--compare", path)[1]
+    assert "is an input" in run(*PROFILE, "--compare", path, "-o", path)[2]
     path.write_text("{}")
     assert "is not a profile" in run(*PROFILE, "--compare", path)[2]

@@ -9,7 +9,7 @@ from liftbeat.mcu.profile import profile
 from liftbeat.mcu.subjects import choose_one
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.methods import DEFAULT_METHOD, METHODS
-from mcu.rigs import EVERY_SUBJECT, name_of
+from mcu.rigs import EVERY_SUBJECT
 
 M0 = Toolchain("cortex-m0")
 
@@ -37,8 +37,11 @@ def test_linking_one_detector_pulls_in_no_other_stream(method):
     assert [name for name in linked if name.startswith(others)] == []
 
 
-@pytest.mark.parametrize("block", [None, 32])
-@pytest.mark.parametrize("subject", EVERY_SUBJECT, ids=name_of)
+@pytest.mark.parametrize(
+    ("subject", "block"),
+    [(s, None) for s in EVERY_SUBJECT] + [(s, 32) for s in EVERY_SUBJECT if s.takes_blocks],
+    ids=lambda value: getattr(value, "name", value),
+)
 def test_everything_can_be_profiled(subject, block):
     result = profile(subject, cases.typical(4, 200), M0, block)
     by_function = sum(costs["instructions_per_second"] for costs in result.functions.values())

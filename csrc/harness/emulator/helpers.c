@@ -1,5 +1,12 @@
-/* The memory helpers that a compiler may call, for toolchains that come without a C library. */
+/* What a compiler may call by itself, for toolchains that come without a C library. */
 #include <stddef.h>
+
+/* For -fstack-protector. The trap is reported as a crash. */
+const size_t __stack_chk_guard = 0x5AFE00FFu;
+
+void __stack_chk_fail(void) {
+    __builtin_trap();
+}
 
 void *memset(void *destination, int value, size_t count) {
     /* Volatile, or the compiler would turn each loop into a call of its own function. */

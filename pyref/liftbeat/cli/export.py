@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from liftbeat.cli import build_options
 from liftbeat.mcu.export import DEFAULT_FORMAT, FORMATS
-from liftbeat.methods import DEFAULT_METHOD, METHODS
+from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.terminal import printable
 
 
@@ -14,17 +14,9 @@ def command(
     format_name: Annotated[
         str, Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
     ] = DEFAULT_FORMAT,
-    methods: Annotated[
-        list[str] | None,
-        Option("--method", metavar="NAME", help=f"{', '.join(METHODS)} or all. Repeatable."),
-    ] = None,
-    delineate: Annotated[
-        bool, Option("--delineate", help="The method's points and measurements too.")
-    ] = False,
-    parts: Annotated[
-        list[str] | None,
-        Option("--part", metavar="NAME", help=f"{build_options.PART_NAMES}, or all. Repeatable."),
-    ] = None,
+    methods: build_options.Methods = None,
+    delineate: build_options.Delineate = False,
+    parts: build_options.Parts = None,
     harness: Annotated[
         bool, Option("--harness", help="Also the harness, for `verify --port` on your board.")
     ] = False,

@@ -80,7 +80,7 @@ def command(
     toolchain = Toolchain(target, cc, cflags, source or CSRC)
     entries = None if budget is None else budgets.read_budget(budget)
     earlier = None if compare is None else budgets.read_earlier(compare)
-    inputs = [] if budget is None else [budget]
+    inputs = [path for path in (budget, compare) if path is not None]
     if file is None:
         case = cases.typical(seconds, round(wanted_hz))
     else:

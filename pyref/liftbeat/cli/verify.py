@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from liftbeat.cli import build_options, options
 from liftbeat.errors import LiftbeatError
-from liftbeat.methods import METHODS
 from liftbeat.terminal import say
 
 
@@ -17,17 +16,9 @@ def command(
         Argument(metavar="[FILE_OR_DIR]...", help="Default: the built-in signals."),
     ] = None,
     target: build_options.Target = "host",
-    methods: Annotated[
-        list[str] | None,
-        Option("--method", metavar="NAME", help=f"{', '.join(METHODS)} or all. Repeatable."),
-    ] = None,
-    delineate: Annotated[
-        bool, Option("--delineate", help="The method's points and measurements too.")
-    ] = False,
-    parts: Annotated[
-        list[str] | None,
-        Option("--part", metavar="NAME", help=f"{build_options.PART_NAMES}, or all. Repeatable."),
-    ] = None,
+    methods: build_options.Methods = None,
+    delineate: build_options.Delineate = False,
+    parts: build_options.Parts = None,
     settings: options.Set = None,
     vectors: Annotated[
         Path | None,
@@ -65,7 +56,8 @@ def command(
 ) -> None:
     """Check the core against the reference, bit for bit.
 
-    By default it checks the transforms and the default detector, or all that a board holds.
+    By default it checks the transforms and the default detector, or all that an export or a board
+    holds.
     """
     from liftbeat.io.folders import find_records
     from liftbeat.io.output import check_output, text_output
@@ -103,6 +95,8 @@ def command(
             )
         records = [vector_file(vectors)]
         stored = read_vectors(records[0])
+    if junit is not None and output is not None and junit.resolve() == output.resolve():
+        raise LiftbeatError(f"--junit and -o both name {junit}; give each a file of its own")
     for path in filter(None, [junit, output]):
         check_output(path, records)
 

@@ -9,6 +9,8 @@ from typing import Any
 
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.profile import Profile
+from liftbeat.mcu.subjects import every_subject
+from liftbeat.mcu.targets import TARGETS
 from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
 
@@ -45,7 +47,7 @@ def _load(path: Path) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise LiftbeatError(f"{path} is neither TOML nor a JSON object: {error}") from None
     version = document.pop("format_version", FORMAT)
-    if version != FORMAT:
+    if type(version) is not int or version != FORMAT:
         raise LiftbeatError(
             f"{path} has format {version!r}, and this liftbeat reads {FORMAT}; upgrade liftbeat"
         )
@@ -59,10 +61,16 @@ def read_budget(path: Path) -> list[dict[str, Any]]:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise LiftbeatError(f"{path}: write each set of limits under [[limit]]")
     entries = [document | entry for entry in entries or [{}]]
+    names = {"target": list(TARGETS), "subject": [subject.name for subject in every_subject()]}
     for key, value in (item for entry in entries for item in entry.items()):
         if key not in (*_SELECTORS, *FIGURES):
             raise LiftbeatError(f"{path}: unknown key {key!r}; limits are {', '.join(FIGURES)}")
-        if key in FIGURES and not _is_number(value):
+        # Limits under a misspelt name would never apply, and nobody would know.
+        if key in names and value not in names[key]:
+            raise LiftbeatError(
+                f"{path}: unknown {key} {value!r}; use one of {', '.join(names[key])}"
+            )
+        if key not in names and not _is_number(value):
             raise LiftbeatError(f"{path}: {key} must be a number, not {value!r}")
     return entries
 
@@ -140,6 +148,10 @@ def as_text(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] 
         f"{profile.subject} on {profile.target}, emulated; {build}",
         f"{profile.signal}, {profile.seconds:g} s at {profile.fs} Hz, {calls} a call",
     ]
+    if any(name.endswith("_push_block") for name in profile.functions):
+        lines.append(
+            "The loop over the samples counts here; around push it is yours, and does not."
+        )
     parts = [
         "\n".join(map(printable, lines)),
         _figure_table(profile, limits, earlier).text(),

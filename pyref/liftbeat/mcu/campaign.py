@@ -34,13 +34,12 @@ def run(
     items: list[Input] = list(records or cases.built_in())
     if isinstance(place, Board):
         results, errors = _on_board(place, subjects, items, reading)
-        return Verdict("your device", None, results, errors, strict=bool(records))
+        return Verdict(place, results, errors, strict=bool(records))
     rig = Rig(subjects or default_subjects(place.sources), place)
     rig.prepare()
     batch = run_all(partial(_check, rig, reading), items, "Verifying")
     results = [result for _, own in batch.done for result in own]
-    compiler = None if place == Toolchain() else f"{place.compiler} {place.cflags}".strip()
-    return Verdict(place.target, compiler, results, batch.failures, strict=bool(records))
+    return Verdict(place, results, batch.failures, strict=bool(records))
 
 
 def _on_board(

@@ -61,6 +61,17 @@ class Emulator(Device):
         self.readings = Readings(dict(zip(self.metered, rows, strict=True)), executed)
 
 
+def _library_and_handle(engine: Any) -> tuple[Any, Any]:
+    """Unicorn's Python interface keeps both private, so pyproject.toml bounds its version."""
+    try:
+        return extra("unicorn").unicorn_py3.unicorn.uclib, engine._uch
+    except AttributeError:
+        raise MissingTool(
+            f"the instruction meter does not know unicorn {extra('unicorn').__version__}; "
+            "in a clone of liftbeat, run: pip install '.[mcu]'"
+        ) from None
+
+
 class Unicorn(Emulator):
     def __init__(self, toolchain: Toolchain, image: Path) -> None:
         super().__init__(toolchain, image)
@@ -144,7 +155,7 @@ class Unicorn(Emulator):
 
     def _attach_meter(self, engine: Any, flash: bytearray, executed: NDArray[np.uint64]) -> Any:
         """The hooks are C, and go to the library directly: Python is too slow for them."""
-        library = extra("unicorn.unicorn_py3.unicorn").uclib
+        library, handle = _library_and_handle(engine)
         meter = ffi.new("lb_meter *")
         for entry, name in zip(meter.entries, self.metered, strict=False):
             entry.address = self.image.addresses[name]
@@ -160,7 +171,7 @@ class Unicorn(Emulator):
             (self._unicorn.UC_HOOK_CODE, "lb_meter_on_instruction"),
         ]:
             status = library.uc_hook_add(
-                engine._uch,
+                handle,
                 ctypes.byref(ctypes.c_size_t()),
                 kind,
                 ctypes.c_void_p(int(ffi.cast("uintptr_t", ffi.addressof(lib, hook)))),

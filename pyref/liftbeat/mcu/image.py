@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from liftbeat.errors import LiftbeatError
 from liftbeat.mcu import extra
 
 _WRITABLE, _ALLOCATED = 1, 2
@@ -24,9 +25,12 @@ class Image:
     def __init__(self, path: Path) -> None:
         self._elf: Any = extra("elftools.elf.elffile").ELFFile(io.BytesIO(path.read_bytes()))
         self._sections = [s for s in self._elf.iter_sections() if s["sh_flags"] & _ALLOCATED]
+        table = self._elf.get_section_by_name(".symtab")
+        if table is None:
+            raise LiftbeatError("the linked image has no symbols; take -s out of --cflags")
         self._symbols = [
             symbol
-            for symbol in self._elf.get_section_by_name(".symtab").iter_symbols()
+            for symbol in table.iter_symbols()
             if symbol.name and isinstance(symbol["st_shndx"], int)
         ]
         # Bit 0 of a Thumb function's address only names the instruction set.

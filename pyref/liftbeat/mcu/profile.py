@@ -70,6 +70,8 @@ def profile(
         raise LiftbeatError(f"{case.name} has no samples to profile")
     subject = subject.for_profile()
     functions = subject.functions(block=block is not None)
+    if block is not None and not subject.takes_blocks:
+        raise LiftbeatError(f"{subject.name} has no block call; leave out --block")
     footprint = Image(toolchain.footprint(functions))
     device = emulator(toolchain, [subject.part], tapped=False)
     longest = case.length if isinstance(subject, BlockSubject) else device.hello.request_words

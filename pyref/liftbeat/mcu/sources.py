@@ -36,6 +36,11 @@ class Sources:
                 f"{root} holds no liftbeat.h with .c files; "
                 "pass a copy of csrc, or a folder that `liftbeat export` wrote"
             )
+        if len(headers) > 1:
+            raise LiftbeatError(
+                f"{root} holds more than one core, in {headers[0].parent} and {headers[1].parent}; "
+                "pass the folder of one"
+            )
         self.header = headers[0]
         self.include = self.header.parent
 
@@ -43,7 +48,10 @@ class Sources:
         return sorted(
             path
             for path in self.root.rglob(pattern)
-            if _NOT_CORE.isdisjoint(path.relative_to(self.root).parts)
+            if not any(
+                part in _NOT_CORE or part.startswith(".")
+                for part in path.relative_to(self.root).parts
+            )
         )
 
     def with_includes(self, file: Path, folders: Sequence[Path] = ()) -> list[Path]:
@@ -68,6 +76,17 @@ class Sources:
         finish = r"\blb_(\w+)_finish\(\s*lb_\1 \*\w*,\s*(lb_beat|lb_waves) \*"
         return dict(re.findall(finish, self.interface))
 
+    def declares(self, function: str) -> bool:
+        return f"{function}(" in self.interface
+
+    def require(self, functions: Iterable[str]) -> None:
+        for function in functions:
+            if not self.declares(function):
+                raise LiftbeatError(
+                    f"the core in {self.root} has no {function}; "
+                    "export it with the same --method, --delineate and --part"
+                )
+
     def subject_list(self, names: Iterable[str]) -> str:
         """The text of a subjects.def that links these subjects into the harness."""
         return "".join(f"{self._subject_line(name)}\n" for name in names)
@@ -76,7 +95,9 @@ class Sources:
         if name in PARTS:
             return f"LB_PART({name})"
         if name not in self.streams:
-            raise LiftbeatError(f"the core in {self.root} has no lb_{name}; choose another method")
+            raise LiftbeatError(
+                f"in {self.root}, lb_{name}_finish is missing or has other arguments"
+            )
         options = re.search(rf"\blb_{name}_init\([^)]*const (\w+) \*", self.interface)
         if options is None:
             return f"LB_STREAM({name}, {self.streams[name]})"

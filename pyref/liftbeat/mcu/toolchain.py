@@ -21,8 +21,11 @@ from liftbeat.mcu.targets import find_target
 DEFAULT_AVR = "atmega328p"
 _COMMON_FLAGS = "-std=c99 -O2 -gdwarf-4 -ffunction-sections -fdata-sections -fomit-frame-pointer"
 _BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables"
-# The meter knows that a call has ended when control is back in the harness.
-_HARNESS_FLAGS = "-fno-lto -fno-optimize-sibling-calls"
+# The meter knows that a call has ended when control is back in the harness. The user's warnings
+# are meant for the core.
+_HARNESS_FLAGS = ("-fno-lto", "-fno-optimize-sibling-calls", "-fno-stack-protector", "-w")
+_BARE_MACHINE = re.compile(r"-none-|-elf$|^avr$")
+_CORE_CALL = re.compile(r"\b(?!lb_harness)(lb_\w+)\(")
 _TAP = "LB_ENABLE_TAP"
 _DEBIAN_PACKAGES = {
     "arm-none-eabi-gcc": "gcc-arm-none-eabi",
@@ -74,8 +77,8 @@ def _run(command: Sequence[str | Path]) -> str:
 
 
 @cache
-def _version(command: tuple[str, ...]) -> str:
-    return _run([*command, "--version"])
+def _ask(*command: str) -> str:
+    return _run(command).strip()
 
 
 def _bundled_compiler() -> list[str]:
@@ -118,12 +121,21 @@ class Toolchain:
     def family(self) -> str:
         if any(Path(word).stem in ("zig", "ziglang") for word in self.command):
             return "zig"
-        return "clang" if "clang" in _version(tuple(self.command)) else "gcc"
+        if "clang" in _ask(*self.command, "--version"):
+            return "clang"
+        machine = _ask(*self.command, "-dumpmachine")
+        is_bare_on_host = self.target == "host" and _BARE_MACHINE.search(machine)
+        if is_bare_on_host or not machine.startswith(find_target(self.target).gcc_machine):
+            raise LiftbeatError(
+                f"{self.command[0]} builds for {machine}, and the target is {self.target}; "
+                "give a --cc and a --target that match"
+            )
+        return "gcc"
 
     @cached_property
     def compiler(self) -> str:
         """Its name and version."""
-        name = _version(tuple(self.command)).partition("\n")[0]
+        name = _ask(*self.command, "--version").partition("\n")[0]
         return f"zig cc, {name.partition(' (')[0]}" if self.family == "zig" else name
 
     @property
@@ -141,6 +153,8 @@ class Toolchain:
         if self.target == "avr":
             flags += f" -mmcu={self.avr_model}"
         own = split_words(self.cflags, "--cflags")
+        if self.family == "zig":
+            own = [flag.replace("-mcpu=cortex-", "-mcpu=cortex_") for flag in own]
         return flags.split() + [flag for flag in own if not flag.startswith("-mmcu=")]
 
     def compile(self, file: Path, *flags: str) -> Path:
@@ -181,7 +195,8 @@ class Toolchain:
         if self.target not in ("host", "avr"):
             script = script or HARNESS / "emulator" / "unicorn.ld"
             if self.family == "gcc":
-                objects = [*objects, self.compile(HARNESS / "emulator" / "helpers.c", "-fno-lto")]
+                helpers = self.compile(HARNESS / "emulator" / "helpers.c", "-xc", *_HARNESS_FLAGS)
+                objects = [*objects, helpers]
                 after += ["-nostdlib", "-lgcc"]
             elif self.family == "clang":
                 # Clang comes without the helper library of a bare processor.
@@ -203,22 +218,23 @@ class Toolchain:
     ) -> Path:
         """The harness with these subjects, on a port of csrc/harness/ports."""
         port = port or {"host": "stdio", "avr": "simavr"}.get(self.target, "memory")
+        parts = [PARTS[name] for name in subjects if name in PARTS]
+        called = [f"lb_{name}_init" for name in subjects if name not in PARTS]
+        called += [name for file in parts for name in _CORE_CALL.findall(file.read_text())]
+        self.sources.require(called)
         text = self.sources.subject_list(subjects)
         listing = cached("subjects.def", [text], lambda out: out.write_text(text))
         tap = [f"-D{_TAP}"] if tapped else []
-        own = ["-Os" if self.target == "avr" else "-O2", *_HARNESS_FLAGS.split()]
+        own = ["-Os" if self.target == "avr" else "-O2", *_HARNESS_FLAGS]
         size = ["-DLB_HARNESS_REQUEST_WORDS=4096"] if port == "stdio" else []
         link_files = [HARNESS / "ports" / f"{port}.c"]
         if port != "memory":
             link_files.append(HARNESS / "harness.c")
-        parts = [PARTS[name] for name in subjects if name in PARTS]
         objects = [self.compile(file, *own, *tap, *size) for file in link_files]
         objects += [self.compile(file, *own) for file in parts]
         objects.append(
             self.compile(HARNESS / "subjects.c", *own, f'-DLB_HARNESS_SUBJECTS="{listing}"')
         )
-        called = [f"lb_{name}_init" for name in subjects]
-        called += [name for file in parts for name in re.findall(r"lb_\w+", file.read_text())]
         script = HARNESS / "ports" / f"{port}.ld"
 
         def link(core: Iterable[Path]) -> Path:
@@ -232,6 +248,7 @@ class Toolchain:
 
     def footprint(self, functions: Sequence[str], *, whole_core: bool = False) -> Path:
         """What calling these functions adds to a firmware image: no harness, no start-up code."""
+        self.sources.require(functions)
 
         def link(core: Iterable[Path]) -> Path:
             objects = self._compile_all(core)

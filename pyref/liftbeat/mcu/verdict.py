@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from xml.etree import ElementTree
 
+from liftbeat.mcu.board import Board
+from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.mcu.verify import Result
 from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
@@ -21,11 +23,21 @@ class Verdict:
     their highest rates may need more memory than a small target has.
     """
 
-    target: str
-    compiler: str | None
+    place: Toolchain | Board
     results: Sequence[Result]
     errors: Sequence[str] = ()
     strict: bool = True
+
+    @property
+    def target(self) -> str:
+        return "your device" if isinstance(self.place, Board) else self.place.target
+
+    @property
+    def compiler(self) -> str | None:
+        """With its flags. None for a build that was not made here: a board's, or the package's."""
+        if isinstance(self.place, Board) or self.place == Toolchain():
+            return None
+        return f"{self.place.compiler} {self.place.cflags}".strip()
 
     @property
     def failed(self) -> bool:

@@ -8,15 +8,14 @@ from uuid import UUID, uuid4
 
 from liftbeat.mcu import DoesNotFit, Fault, protocol
 from liftbeat.mcu.board import Board
-from liftbeat.mcu.cases import Case, single
+from liftbeat.mcu.cases import Case
 from liftbeat.mcu.compare import Divergence, compare_output, compare_records
 from liftbeat.mcu.device import BuiltIn, Device, Program
 from liftbeat.mcu.emulators import emulator
 from liftbeat.mcu.protocol import Records, Tag
-from liftbeat.mcu.subjects import Subject, method_subjects
+from liftbeat.mcu.subjects import Subject
 from liftbeat.mcu.toolchain import Toolchain
-from liftbeat.methods import DEFAULT_METHOD
-from liftbeat.reference.fixed import Counts, Ints
+from liftbeat.reference.fixed import Ints
 
 # Sizes that the block call is given in turn. A device cuts them down to its longest request.
 _BLOCKS = (1, 2, 5, 16, 61, 250, 1021, 4096)
@@ -48,6 +47,12 @@ class Result:
     @property
     def failed(self) -> bool:
         return self.outcome in ("mismatch", "fault")
+
+    def stopped_by(self, cause: Divergence | DoesNotFit | Fault) -> "Result":
+        if isinstance(cause, Divergence):
+            return replace(self, outcome="mismatch", divergence=cause, reason=cause.describe())
+        outcome: Outcome = "fault" if isinstance(cause, Fault) else "not run"
+        return replace(self, outcome=outcome, reason=str(cause))
 
     def describe(self) -> str:
         detail = (
@@ -109,18 +114,15 @@ class Rig:
             for piece in subject.pieces(case, memory):
                 stages, values, divergence = _check_piece(subject, piece, tapped, untapped)
                 if divergence is not None:
-                    reason = divergence.describe()
-                    return replace(result, outcome="mismatch", divergence=divergence, reason=reason)
+                    return result.stopped_by(divergence)
                 result = replace(
                     result,
                     samples=result.samples + piece.length,
                     stages=max(result.stages, stages),
                     values=result.values + values,
                 )
-        except DoesNotFit as error:
-            return replace(result, outcome="not run", reason=str(error))
-        except Fault as error:
-            return replace(result, outcome="fault", reason=str(error))
+        except (DoesNotFit, Fault) as error:
+            return result.stopped_by(error)
         if result.values == 0:
             return replace(result, outcome="not run", reason="there was nothing to compare")
         return result
@@ -166,16 +168,3 @@ def verify_cases(
     rig = Rig(subjects, place)
     for case in cases:
         yield from rig.check(case)
-
-
-def verify_signal(
-    counts: Counts,
-    fs: int,
-    *,
-    target: str = "host",
-    method: str = DEFAULT_METHOD,
-    delineate: bool = False,
-) -> list[Result]:
-    """A result for the detector, and with `delineate` for the points and the measurements."""
-    subjects = method_subjects(method, delineate=delineate)
-    return list(verify_cases([single("signal", fs, counts)], subjects, Toolchain(target)))

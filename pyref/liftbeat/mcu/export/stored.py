@@ -43,34 +43,28 @@ def _expected(vector: Vector) -> Expected:
     return Expected({}, output, vector.columns)
 
 
-class _VectorRig(Rig):
-    def check_vector(self, vector: Vector) -> Result:
-        subject = _subject(vector)
-        result = Result(vector.signal.name, subject.name)
-        try:
-            tapped, untapped = self.devices(subject)
-            records = (untapped or tapped).run(subject.part, subject.steps(vector.signal))
-        except DoesNotFit as error:
-            return replace(result, outcome="not run", reason=str(error))
-        except Fault as error:
-            return replace(result, outcome="fault", reason=str(error))
-        first = compare_output(_expected(vector), protocol.values(records, protocol.Tag.OUTPUT))
-        if first is not None:
-            return replace(result, outcome="mismatch", divergence=first, reason=first.describe())
-        return replace(result, samples=vector.signal.length, values=vector.expected.size)
+def _check(rig: Rig, vector: Vector) -> Result:
+    subject = _subject(vector)
+    result = Result(vector.signal.name, subject.name)
+    try:
+        tapped, untapped = rig.devices(subject)
+        records = (untapped or tapped).run(subject.part, subject.steps(vector.signal))
+    except (DoesNotFit, Fault) as error:
+        return result.stopped_by(error)
+    first = compare_output(_expected(vector), protocol.values(records, protocol.Tag.OUTPUT))
+    if first is not None:
+        return result.stopped_by(first)
+    return replace(result, samples=vector.signal.length, values=vector.expected.size)
 
 
 def check_vectors(vectors: Sequence[Vector], place: Toolchain | Board) -> Verdict:
     """Every vector must run and agree."""
-    rig = _VectorRig([_subject(vector) for vector in vectors], place)
+    rig = Rig([_subject(vector) for vector in vectors], place)
     results: list[Result] = []
     errors = []
     try:
         for vector in vectors:
-            results.append(rig.check_vector(vector))
+            results.append(_check(rig, vector))
     except DeviceError as error:
         errors.append(str(error))
-    if isinstance(place, Board):
-        return Verdict("your device", None, results, errors)
-    compiler = None if place == Toolchain() else f"{place.compiler} {place.cflags}".strip()
-    return Verdict(place.target, compiler, results, errors)
+    return Verdict(place, results, errors)

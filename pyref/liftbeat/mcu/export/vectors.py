@@ -12,7 +12,7 @@ from liftbeat import __version__
 from liftbeat.core.lifting import band_views
 from liftbeat.errors import LiftbeatError
 from liftbeat.mcu.cases import COUNTER_RANGE, Case, built_in, single
-from liftbeat.mcu.subjects import ALL, Subject, choose_subjects
+from liftbeat.mcu.subjects import Subject, every_subject
 from liftbeat.mcu.subjects.streams import Stream
 from liftbeat.mcu.subjects.transforms import USUAL_LEVELS, Forward
 from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ
@@ -144,7 +144,7 @@ def _signal(entry: Any) -> Case:
 
 def _vector(entry: Any, signals: dict[str, Case]) -> Vector:
     subject, rows = entry["subject"], entry["expected"]
-    streams = [s.name for s in choose_subjects([ALL], delineate=True) if isinstance(s, Stream)]
+    streams = [s.name for s in every_subject() if isinstance(s, Stream)]
     if subject not in (*streams, *lifting.WAVELETS):
         raise ValueError(f"{subject!r} is neither a stream nor a wavelet")
     columns = _columns(subject)

@@ -1,6 +1,6 @@
 """The parts of the core that can be verified and profiled, chosen by name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from liftbeat.analysis import Options, find_stream
 from liftbeat.errors import LiftbeatError
@@ -14,7 +14,6 @@ from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 from liftbeat.reference.lifting import WAVELETS
 
 ALL = "all"
-_SET_NEEDS_METHOD = "--set changes the options of a published method; choose one with --method"
 _TRANSFORMS = [form(wavelet) for wavelet in WAVELETS for form in (Forward, Inverse, Streaming)]
 _PARTS: dict[str, Subject] = {part.name: part for part in [*_TRANSFORMS, Bands(), Denoiser()]}
 # These work on a method's points.
@@ -57,7 +56,7 @@ def choose_subjects(
 ) -> list[Subject]:
     """What verify's options name. A wavelet stands for all three forms of its transform."""
     if settings and not methods:
-        raise LiftbeatError(_SET_NEEDS_METHOD)
+        raise LiftbeatError("--set changes a published method's options; choose one with --method")
     subjects: list[Subject] = []
     for name in [*_PARTS, *_ON_POINTS] if ALL in parts else parts:
         subjects.append(_part(name, DEFAULT_METHOD))
@@ -71,30 +70,39 @@ def choose_subjects(
     return list({subject.name: subject for subject in subjects}.values())
 
 
-def default_subjects(sources: Sources) -> list[Subject]:
-    """The transforms and the default detector; of a copy that lacks them, its detectors."""
-    detectors = [name for name in METHODS if METHODS[name].beats_stream in sources.streams]
-    if DEFAULT_METHOD in detectors or not detectors:
-        detectors = [DEFAULT_METHOD]
-    transforms = [
+def every_subject() -> list[Subject]:
+    return choose_subjects([ALL], [ALL], delineate=True)
+
+
+def subjects_held(parts: Collection[str]) -> list[Subject]:
+    """All that a build with these parts can run. The measurer gets its delineators' points."""
+    streams = [name for name in METHODS if METHODS[name].waves_stream in parts]
+    measured = [_part("measure", name).name for name in streams or [DEFAULT_METHOD]]
+    return [
         subject
-        for subject in _TRANSFORMS
-        if all(name in sources.interface for name in subject.functions(block=False))
+        for subject in every_subject()
+        if subject.part in parts and (subject.part != "measure" or subject.name in measured)
     ]
-    return [*transforms, *choose_subjects(detectors)]
 
 
-def subjects_held(parts: Sequence[str]) -> list[Subject]:
-    """Everything that a harness with these subjects can run."""
-    return [s for s in choose_subjects([ALL], [ALL], delineate=True) if s.part in parts]
+def default_subjects(sources: Sources) -> list[Subject]:
+    """Of csrc, the transforms and the default detector. Of an export or a cut copy, all it has."""
+    known = every_subject()
+    held = [s for s in known if all(map(sources.declares, s.functions(block=False)))]
+    is_export = any(file.name == "liftbeat.c" for file in sources.files)
+    if held and (is_export or len(held) < len(known)):
+        return subjects_held({subject.part for subject in held})
+    return [*_TRANSFORMS, *choose_subjects([DEFAULT_METHOD])]
 
 
 def choose_one(
     method: str, part: str | None = None, *, delineate: bool = False, settings: Options = None
 ) -> Subject:
     """What profile's options name."""
-    if part is not None and settings:
-        raise LiftbeatError(_SET_NEEDS_METHOD)
-    if part is not None:
-        return _part(part, method)
-    return _stream(method, delineate, settings)
+    if part is None:
+        return _stream(method, delineate, settings)
+    if settings or delineate or (method != DEFAULT_METHOD and part not in _ON_POINTS):
+        raise LiftbeatError(
+            f"--part {part} is measured alone; use it without --method, --delineate or --set"
+        )
+    return _part(part, method)

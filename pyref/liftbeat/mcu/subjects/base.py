@@ -42,6 +42,7 @@ class Subject(ABC):
     has_one_path = False
     # A filter decides nothing, so a few samples reach all of it.
     is_filter = False
+    takes_blocks = False
 
     @abstractmethod
     def functions(self, *, block: bool) -> list[str]:
@@ -78,7 +79,7 @@ class BlockSubject(Subject):
 
     bytes_per_sample: int
     default_block = 128
-    is_filter = True
+    is_filter = takes_blocks = True
 
     def longest(self, memory_bytes: int) -> int:
         return max((memory_bytes - _SPARE_BYTES) // self.bytes_per_sample, 1)

@@ -55,6 +55,8 @@ def expected_rows(rows: Rows, stages: dict[str, Stage]) -> Expected:
 class Stream(Subject):
     """Any stream that follows the contract in docs/architecture.md."""
 
+    takes_blocks = True
+
     def __init__(self, stream: str, options: Any = None) -> None:
         self.name = self.part = stream
         self._options = options
@@ -98,6 +100,7 @@ class Measurements(Subject):
     """The measurer is fed the reference's rows, so that its faults are told from the stream's."""
 
     part = "measure"
+    takes_blocks = True
 
     def __init__(self, waves: Stream) -> None:
         self.name = f"{waves.name} measurements"
