@@ -4,18 +4,7 @@
 
 #include "filters.h"
 #include "generated/grid.h"
-
-/* The block call of a stream. Its rows are of type `row`, and its push is `name##_push`. */
-#define LB_DEFINE_PUSH_BLOCK(name, row)                                                            \
-    size_t name##_push_block(name *s, const int16_t *samples, size_t count, row *rows,             \
-                             size_t capacity, size_t *consumed) {                                  \
-        size_t used = 0, written = 0;                                                              \
-        while (used < count && written < capacity) {                                               \
-            written += name##_push(s, samples[used++], rows + written) ? 1u : 0u;                  \
-        }                                                                                          \
-        *consumed = used;                                                                          \
-        return written;                                                                            \
-    }
+#include "push_block.h"
 
 /* The finish call of a stream, which pushes flush_ms of padding through the member `grid`. */
 #define LB_DEFINE_FINISH(name, row, grid, flush_ms)                                                \

@@ -6,6 +6,8 @@
 #define LB_OUTLINED __attribute__((noinline))
 #if defined(__clang__)
 #define LB_ROLLED _Pragma("clang loop unroll(disable)")
+#else
+#define LB_COMPACT __attribute__((noinline, cold))
 #endif
 #endif
 
@@ -18,6 +20,11 @@
 /* Before a function that is not to be inlined. */
 #ifndef LB_OUTLINED
 #define LB_OUTLINED
+#endif
+
+/* The same, for one that runs about once a beat: it is optimised for size. */
+#ifndef LB_COMPACT
+#define LB_COMPACT LB_OUTLINED
 #endif
 
 /* Before a loop that is not to be unrolled. */

@@ -12,15 +12,15 @@ static int32_t wave_cells(const lb_multiscale_waves *s, int32_t samples) {
 }
 
 /* From a position among the cells to samples from R: under 2^18 ticks, times at most 2^13. */
-LB_OUTLINED static int32_t wave_samples(const lb_multiscale_waves *s, int32_t position) {
+LB_COMPACT static int32_t wave_samples(const lb_multiscale_waves *s, int32_t position) {
     int32_t ticks = (position + WAVE_CELL / 2) * (1 << (WAVE_CELL_BITS - WAVE_POSITION_BITS));
     return lb_round_shift((ticks - s->phase) * s->reciprocal, WAVE_RECIPROCAL_BITS);
 }
 
 /* Turns the five positions on one side of R into offsets within `limit` samples. A wave that passes
  * `edge` is cut off, and absent. Returns the distance of the farthest point that is left. */
-LB_OUTLINED static int32_t wave_side(const lb_multiscale_waves *s, int16_t *r_peak, int sign,
-                                     int32_t limit, int32_t edge) {
+LB_COMPACT static int32_t wave_side(const lb_multiscale_waves *s, int16_t *r_peak, int sign,
+                                    int32_t limit, int32_t edge) {
     enum {
         DIP,
         BOUND,
@@ -57,36 +57,41 @@ LB_OUTLINED static int32_t wave_side(const lb_multiscale_waves *s, int16_t *r_pe
     return farthest;
 }
 
-void lb_wave_points(lb_multiscale_waves *s, lb_waves *row) {
-    const uint32_t r = s->queue[0].sample;
-    int16_t *found = row->offset;
-    row->beat = s->queue[0];
-    LB_ROLLED
-    for (int i = 0; i < LB_POINT_COUNT; i++) {
-        found[i] = WAVE_NOWHERE;
-    }
-    int32_t before = wave_far(r - s->before_r);
-    s->before_r = r;
+/* Notes where the beat lies in the run. Returns the samples that the beat before has left free. */
+LB_COMPACT static int32_t wave_surroundings(lb_multiscale_waves *s) {
+    int32_t before = wave_far(s->queue[0].sample - s->before_r);
+    s->before_r = s->queue[0].sample;
     s->since_start = (uint16_t)wave_far(s->since_start + (uint32_t)before);
     s->rr = (uint8_t)lb_min(wave_cells(s, before), WAVE_LONGEST_RR);
     if (s->seen == 0) {
         before = WAVE_FAR_SAMPLES;
         s->rr = WAVE_USUAL_RR;
     }
-    s->sign = row->beat.polarity;
+    s->sign = s->queue[0].polarity;
     s->first = -((s->since_start * s->ticks + s->ticks / 2) >> WAVE_CELL_BITS);
     s->last = (uint8_t)(s->head - s->own) - 1;
+    return before - s->before_reach - 1;
+}
+
+LB_COMPACT void lb_wave_points(lb_multiscale_waves *s, lb_waves *row) {
+    int16_t *found = row->offset;
+    row->beat = s->queue[0];
+    LB_ROLLED
+    for (int i = 0; i < LB_POINT_COUNT; i++) {
+        found[i] = WAVE_NOWHERE;
+    }
+    const int32_t vacant = wave_surroundings(s);
     lb_wave_levels(s);
 
+    const uint32_t r = s->before_r;
     int32_t after = wave_cells(s, wave_far(s->queued > 1 ? s->queue[1].sample - r : UINT32_MAX));
     s->after = (uint8_t)(after < WAVE_CELLS_AFTER ? after : s->rr);
     int32_t clear = lb_min(after, WAVE_CELLS_AFTER) - WAVE_NEXT_CLEARANCE;
-    int32_t until_end = wave_far(s->now - 1 - r);
+    int32_t until_end = wave_far(s->detector.sample - 1 - r);
     s->wall = lb_min(clear, wave_cells(s, until_end));
     lb_wave_qrs(s, found);
     lb_wave_t_wave(s, found);
     /* The beat before has its points first, so that the rows never overlap. */
-    int32_t vacant = before - s->before_reach - 1;
     s->wall = -wave_cells(s, vacant);
     lb_wave_p_wave(s, found);
 

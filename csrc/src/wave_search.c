@@ -3,35 +3,17 @@
 #include "wave.h"
 
 WAVE_REQUIRE(wave_sums_fit, WAVE_COUNT(sums) > WAVE_T_TO - WAVE_T_FROM);
-WAVE_REQUIRE(wave_usual_fits, WAVE_COUNT(usual) == 2 * WAVE_PLACES);
-WAVE_REQUIRE(wave_bumps_fit, WAVE_COUNT(input) > WAVE_PLACES);
-WAVE_REQUIRE(wave_candidates_fit, WAVE_COUNT(places) > WAVE_CANDIDATES);
 
-/* The place after the candidates takes the one that drops out, and later each close look. */
+/* The place after the candidates is that of each close look. */
 #define WAVE_SPARE(s) (&(s)->places[WAVE_CANDIDATES])
-
-/* The places at which a band-pass filter of three lobes is tried. */
-typedef struct {
-    int8_t first;
-    uint8_t step, lobe, usual_at;
-} wave_grid;
 
 static int32_t wave_nearest(int32_t position) {
     return lb_round_shift(position, WAVE_POSITION_BITS);
 }
 
 /* A network's output as the input of another. */
-LB_OUTLINED static int32_t wave_feature(int32_t value) {
+LB_COMPACT static int32_t wave_feature(int32_t value) {
     return lb_clamp(lb_floor_shift(value, 2), INT8_MIN, INT8_MAX);
-}
-
-static int32_t wave_follow(int32_t running, int32_t value, unsigned bits) {
-    return running + lb_floor_shift(value - running, bits);
-}
-
-/* A running value starts again until this many beats have been seen. */
-static unsigned wave_follow_bits(const lb_multiscale_waves *s, unsigned beats) {
-    return s->seen < beats ? 0 : WAVE_FOLLOW_BITS;
 }
 
 static int32_t wave_pace(const lb_multiscale_waves *s) {
@@ -39,7 +21,7 @@ static int32_t wave_pace(const lb_multiscale_waves *s) {
 }
 
 /* Runs a network at the cell nearest to a position, with the sign of the spare place. */
-LB_OUTLINED static void wave_look(lb_multiscale_waves *s, unsigned stage, int32_t position) {
+LB_COMPACT static void wave_look(lb_multiscale_waves *s, unsigned stage, int32_t position) {
     static const int8_t centres[][2] = WAVE_CENTRES;
     const int8_t *range = centres[stage - WAVE_STAGE_QRS];
     WAVE_SPARE(s)->centre = (int16_t)lb_clamp(wave_nearest(position), range[0], range[1]);
@@ -47,13 +29,9 @@ LB_OUTLINED static void wave_look(lb_multiscale_waves *s, unsigned stage, int32_
     lb_wave_probe(s, stage, WAVE_SPARE(s));
 }
 
-static int32_t wave_sum(const uint16_t *edge, unsigned width) {
-    return (uint16_t)(edge[width] - edge[0]);
-}
-
 /* The lowest cell strictly between two, if it is a trough well below `base`. */
-LB_OUTLINED static int16_t wave_dip(const uint16_t *at_r, int32_t base, int32_t start,
-                                    int32_t stop) {
+LB_COMPACT static int16_t wave_dip(const uint16_t *at_r, int32_t base, int32_t start,
+                                   int32_t stop) {
     int32_t low = base - WAVE_LEAST_DIP + 1;
     int32_t lowest = 0;
     LB_ROLLED
@@ -69,11 +47,11 @@ LB_OUTLINED static int16_t wave_dip(const uint16_t *at_r, int32_t base, int32_t 
     if (lowest == 0 || left <= 0 || right < 0) {
         return WAVE_NOWHERE;
     }
-    uint32_t shift = 8 * (uint32_t)left / (uint32_t)(left + right);
+    uint32_t shift = lb_wave_divide(8 * (uint32_t)left, (uint32_t)(left + right));
     return (int16_t)(lowest * WAVE_CELL + (int32_t)shift - 4);
 }
 
-void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
+LB_COMPACT void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
     s->from = WAVE_QRS_FROM;
     lb_wave_segment(s, WAVE_QRS_TO, WAVE_QRS_FROM, WAVE_QRS_TO);
     s->home = 0;
@@ -96,80 +74,15 @@ void lb_wave_qrs(lb_multiscale_waves *s, int16_t *found) {
     found[LB_S_PEAK] = wave_dip(at_r, base, 0, wave_nearest(off));
 }
 
-/* Within 2 x 9 x 7168 / 4 < 2^15. */
-LB_OUTLINED static int32_t wave_bump(const uint16_t *centre, unsigned lobe) {
-    const uint16_t *edge = centre - lobe / 2;
-    int32_t sides = wave_sum(edge - lobe, lobe) + wave_sum(edge + lobe, lobe);
-    return lb_floor_shift(2 * wave_sum(edge, lobe) - sides, 2);
-}
-
-/* The bump at each place, or 0 outside low to high. They stay in `input` for the next two calls. */
-LB_OUTLINED static void wave_filter(lb_multiscale_waves *s, const wave_grid *grid, int32_t low,
-                                    int32_t high) {
-    int32_t *bump = s->input;
-    int32_t centre = grid->first;
-    high = lb_min(high, centre + (WAVE_PLACES - 1) * grid->step);
-    LB_ROLLED
-    for (; centre <= high; centre += grid->step) {
-        *bump++ = centre < low ? 0 : wave_bump(&s->sums[centre - s->from], grid->lobe);
-    }
-    LB_ROLLED
-    while (bump <= &s->input[WAVE_PLACES]) {
-        *bump++ = 0;
-    }
-}
-
-/* The highest peaks become the candidates. Of equal ones the earlier stays ahead. */
-LB_OUTLINED static void wave_rank(lb_multiscale_waves *s, const wave_grid *grid) {
-    LB_ROLLED
-    for (int i = 0; i < WAVE_CANDIDATES; i++) {
-        s->places[i].height = 0;
-    }
-    int32_t before = 0;
-    LB_ROLLED
-    for (int i = 0; i < WAVE_PLACES; i++) {
-        int32_t height = lb_abs(s->input[i]);
-        if (height > before && height >= lb_abs(s->input[i + 1])) {
-            lb_wave_place *place = WAVE_SPARE(s);
-            LB_ROLLED
-            for (; place != s->places && place[-1].height < height; place--) {
-                place->centre = place[-1].centre;
-                place->sign = place[-1].sign;
-                place->height = place[-1].height;
-                place->usual = place[-1].usual;
-            }
-            place->centre = (int16_t)(grid->first + i * grid->step);
-            place->sign = s->input[i] < 0 ? -1 : 1;
-            place->height = (int16_t)height;
-            place->usual = (int16_t)(place->sign * s->usual[grid->usual_at + i]);
-        }
-        before = height;
-    }
-}
-
-/* Moves the running mean of the bumps on. Returns how far they were from it, Q5, and leaves the
- * sum of their sizes in `output`. */
-LB_OUTLINED static int32_t wave_novelty(lb_multiscale_waves *s, int16_t *usual) {
-    const unsigned bits = wave_follow_bits(s, 1);
-    uint32_t distance = 0, total = 1;
-    LB_ROLLED
-    for (const int32_t *bump = s->input; bump != &s->input[WAVE_PLACES]; bump++, usual++) {
-        distance += (uint32_t)lb_abs(*bump - *usual);
-        total += (uint32_t)lb_abs(*bump);
-        *usual = (int16_t)wave_follow(*usual, *bump, bits);
-    }
-    s->output[0] = (int32_t)total;
-    return lb_min((int32_t)(32 * distance / total), 64);
-}
-
 /* Leaves the outputs of the candidate with the best score in `rough`, and its sign in the spare. */
-LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage, int32_t sure) {
+LB_COMPACT static void wave_choose(lb_multiscale_waves *s, unsigned stage, int32_t sure) {
     const lb_wave_place *at = s->places;
     s->rough[WAVE_SCORE] = INT16_MIN;
     LB_ROLLED
     do {
         lb_wave_probe(s, stage, at);
         if (s->output[WAVE_SCORE] > s->rough[WAVE_SCORE]) {
+            LB_ROLLED
             for (int i = 0; i < WAVE_OUTPUTS; i++) {
                 s->rough[i] = s->output[i];
             }
@@ -180,7 +93,7 @@ LB_OUTLINED static void wave_choose(lb_multiscale_waves *s, unsigned stage, int3
 }
 
 /* An output is under 2^10 and a centre under 2^11, so each position fits. */
-LB_OUTLINED static void wave_if_present(const lb_multiscale_waves *s, int16_t *wave) {
+LB_COMPACT static void wave_if_present(const lb_multiscale_waves *s, int16_t *wave) {
     if (s->output[WAVE_SCORE] >= 0) {
         wave[0] = (int16_t)s->output[WAVE_ON];
         wave[1] = (int16_t)s->output[WAVE_PEAK];
@@ -188,14 +101,13 @@ LB_OUTLINED static void wave_if_present(const lb_multiscale_waves *s, int16_t *w
     }
 }
 
-void lb_wave_t_wave(lb_multiscale_waves *s, int16_t *found) {
+LB_COMPACT void lb_wave_t_wave(lb_multiscale_waves *s, int16_t *found) {
     static const wave_grid grid = {WAVE_T_FIRST, WAVE_T_STEP, WAVE_T_LOBE, 0};
     int32_t start = wave_nearest(found[LB_QRS_OFF]) + 1;
     s->from = WAVE_T_FROM;
     lb_wave_segment(s, WAVE_T_TO, start, lb_max(s->wall, start));
-    wave_filter(s, &grid, start + WAVE_PEAK_CLEARANCE - 1, s->wall - WAVE_PEAK_CLEARANCE);
-    wave_rank(s, &grid);
-    s->input[2] = wave_novelty(s, &s->usual[grid.usual_at]);
+    s->input[2] =
+        lb_wave_bumps(s, &grid, start + WAVE_PEAK_CLEARANCE - 1, s->wall - WAVE_PEAK_CLEARANCE);
     if (s->places[0].height < WAVE_LEAST_T_BUMP) {
         return;
     }
@@ -214,15 +126,14 @@ void lb_wave_t_wave(lb_multiscale_waves *s, int16_t *found) {
 }
 
 /* Finds the candidates and writes their context. Returns false if the stretch is flat. */
-LB_OUTLINED static bool wave_p_candidates(lb_multiscale_waves *s, const int16_t *found) {
+LB_COMPACT static bool wave_p_candidates(lb_multiscale_waves *s, const int16_t *found) {
     static const wave_grid grid = {WAVE_P_FIRST, WAVE_P_STEP, WAVE_P_LOBE, WAVE_PLACES};
     int32_t stop = wave_nearest(found[LB_QRS_ON]) - 1;
     int32_t start = lb_clamp(WAVE_BEFORE_CLEARANCE - (int32_t)s->rr, -WAVE_CELLS_BEFORE, stop);
     s->from = WAVE_P_FROM;
     lb_wave_segment(s, WAVE_P_TO, start, stop);
-    wave_filter(s, &grid, lb_max(start, s->wall - WAVE_P_OVERLAP), stop + 1 - WAVE_PEAK_CLEARANCE);
-    wave_rank(s, &grid);
-    int32_t novelty = wave_novelty(s, &s->usual[grid.usual_at]);
+    int32_t novelty = lb_wave_bumps(s, &grid, lb_max(start, s->wall - WAVE_P_OVERLAP),
+                                    stop + 1 - WAVE_PEAK_CLEARANCE);
     /* Fibrillation shows in the beats before this one: uneven RR, and bumps that do not repeat. */
     int32_t change = s->seen >= 2 ? lb_clamp((int32_t)s->rr - s->before_rr, -24, 24) : 0;
     s->before_rr = s->rr;
@@ -237,12 +148,14 @@ LB_OUTLINED static bool wave_p_candidates(lb_multiscale_waves *s, const int16_t 
     s->input[6] = novelty;
     s->input[7] = 16 * (WAVE_SETTLED_BEATS - s->seen);
     s->input[1] = wave_feature(found[LB_QRS_OFF] - found[LB_QRS_ON]) - 48;
-    s->input[8] = (int32_t)(8 * (uint32_t)s->output[0] / ((uint32_t)s->places[0].height + 1)) - 48;
+    s->input[8] = (int32_t)lb_wave_divide(WAVE_CROWDING_ONE * (uint32_t)s->total,
+                                          (uint32_t)s->places[0].height + 1) -
+                  48;
     s->input[9] = 4 * lb_min(lb_abs((int32_t)s->after - s->rr), 16);
     return s->places[0].height >= WAVE_LEAST_P_BUMP;
 }
 
-void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
+LB_COMPACT void lb_wave_p_wave(lb_multiscale_waves *s, int16_t *found) {
     if (!wave_p_candidates(s, found)) {
         return;
     }

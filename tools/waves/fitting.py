@@ -7,20 +7,12 @@ from itertools import chain
 import numpy as np
 
 from liftbeat.core import stream
-from liftbeat.reference import multiscale_waves, wave_search
+from liftbeat.reference import multiscale_waves, wave_networks
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.rows import POINTS
+from liftbeat.reference.wave_levels import CELL_BITS, cell, ticks_per_sample
 from liftbeat.reference.wave_points import Surroundings, points, surroundings
-from liftbeat.reference.wave_probe import (
-    CELL_BITS,
-    ON,
-    POSITION_BITS,
-    Mask,
-    Network,
-    cell,
-    evaluate,
-    ticks_per_sample,
-)
+from liftbeat.reference.wave_probe import ON, POSITION_BITS, Mask, Network, evaluate
 from liftbeat.score.matching import match
 from liftbeat.score.waves import WaveScore, score_waves
 from tools.subjects import folds
@@ -48,14 +40,14 @@ class _Task:
 
 _P, _T = ("p_on", "p_peak", "p_off"), ("t_on", "t_peak", "t_off")
 _TASKS = {
-    wave_search.QRS: _Task(("qrs_on", None, "qrs_off"), 40),
-    wave_search.QRS_ON: _Task(("qrs_on", None, None), 8),
-    wave_search.QRS_OFF: _Task((None, None, "qrs_off"), 8),
-    wave_search.T_WAVE: _Task(_T, 7, HAS_T),
-    wave_search.T_OFF: _Task((None, None, "t_off"), 14),
-    wave_search.T_PEAK: _Task(("t_on", "t_peak", None), 10, HAS_T, leniency=1.0),
-    wave_search.P_WAVE: _Task(_P, 4, HAS_P),
-    wave_search.P_POINTS: _Task(_P, 8, HAS_P),
+    wave_networks.QRS: _Task(("qrs_on", None, "qrs_off"), 40),
+    wave_networks.QRS_ON: _Task(("qrs_on", None, None), 8),
+    wave_networks.QRS_OFF: _Task((None, None, "qrs_off"), 8),
+    wave_networks.T_WAVE: _Task(_T, 7, HAS_T),
+    wave_networks.T_OFF: _Task((None, None, "t_off"), 14),
+    wave_networks.T_PEAK: _Task(("t_on", "t_peak", None), 10, HAS_T, leniency=1.0),
+    wave_networks.P_WAVE: _Task(_P, 4, HAS_P),
+    wave_networks.P_POINTS: _Task(_P, 8, HAS_P),
 }
 
 
@@ -129,7 +121,7 @@ def fit(labelled: Labelled, held_out: set[Record]) -> Weights:
         lesson = _lesson(_TASKS[network], labelled.truth, weights, inputs, centres, used)
         fitted[network.name] = train(network, lesson, rng)
         outputs = evaluate(network, fitted[network.name], inputs)
-        if network in (wave_search.QRS, wave_search.T_WAVE, wave_search.P_WAVE):
+        if network in (wave_networks.QRS, wave_networks.T_WAVE, wave_networks.P_WAVE):
             jitter = rng.normal(0, JITTER, len(outputs)) * labelled.altered
             outputs[..., ON:] += np.rint(jitter).astype(np.int64)[:, None, None]
         return outputs

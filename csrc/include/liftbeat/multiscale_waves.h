@@ -38,24 +38,24 @@ typedef struct {
     uint16_t since_start;         /* samples from the start of the run to before_r, up to a limit */
     uint16_t before_reach;        /* samples from before_r to the last point of that row */
     uint16_t phase; /* ticks from the start of its cell to the middle of the R sample */
-    lb_beat incoming;
+    lb_wave_place places[4];
     int32_t ticks;  /* in one sample: 64 to 1280 */
-    int32_t room;   /* ticks left in the open cell */
+    int32_t over;   /* ticks beyond the end of the open cell: negative */
     int32_t area;   /* of the open cell, in counts x ticks; |area| <= 2^25 */
-    uint32_t now;   /* the number of the next sample; wraps, as do the next two */
-    uint32_t start; /* of the run */
+    uint32_t start; /* the first sample of the run; wraps, as does before_r */
     uint32_t before_r;
     int32_t first, last; /* the cells that exist */
     int32_t from;        /* the position of sums[0] */
     int32_t home, wall;  /* where the wave in view is expected, and what it should not pass */
+    int32_t total;       /* of the sizes of the last stretch's bumps, or of a network's inputs */
     int32_t output[4];
-    int32_t input[29];
-    int32_t sign, floor; /* with span and gain: from a cell to a level */
+    int32_t input[28];
+    int32_t sign, lift; /* with span and gain: from a cell to a level */
     uint32_t span, gain;
-    int32_t rough[4];
+    lb_beat incoming;
     lb_multiscale detector;
-    int32_t hidden[17];
-    lb_wave_place places[4];
+    int32_t rough[4];
+    int32_t hidden[16];
     lb_beat queue[10];
     int16_t usual[46];  /* running means of the bumps, for T and P, by place */
     uint16_t sums[120]; /* running sums of levels; they wrap */

@@ -7,15 +7,9 @@ import numpy as np
 from liftbeat.reference import multiscale
 from liftbeat.reference.fixed import Counts, Ints
 from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows, Stage, Trace
+from liftbeat.reference.wave_levels import CELL_BITS, cell, ticks_per_sample
 from liftbeat.reference.wave_points import points, surroundings
-from liftbeat.reference.wave_probe import (
-    CELL_BITS,
-    Mask,
-    Network,
-    cell,
-    evaluate,
-    ticks_per_sample,
-)
+from liftbeat.reference.wave_probe import Mask, Network, evaluate
 from liftbeat.reference.wave_search import NOWHERE, examined
 from liftbeat.reference.wave_weights import WEIGHTS
 

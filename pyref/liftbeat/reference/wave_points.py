@@ -8,13 +8,8 @@ import numpy as np
 from liftbeat.reference import wave_search
 from liftbeat.reference.fixed import Ints, round_shift
 from liftbeat.reference.rows import Rows
-from liftbeat.reference.wave_probe import (
-    CELL_BITS,
-    CELLS_AFTER,
-    CELLS_BEFORE,
-    POSITION_BITS,
-    levels,
-)
+from liftbeat.reference.wave_levels import CELL_BITS, CELLS_AFTER, CELLS_BEFORE, levels
+from liftbeat.reference.wave_probe import POSITION_BITS
 from liftbeat.reference.wave_search import LONGEST_RR, NOWHERE, SETTLED_BEATS, USUAL_RR, Evaluate
 
 # A beat's points end this many cells before the next R.

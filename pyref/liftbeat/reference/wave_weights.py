@@ -1,6 +1,5 @@
 """The delineator's networks, written by `python -m tools.waves`."""
 
-from itertools import accumulate
 from struct import iter_unpack
 
 WEIGHTS = {
@@ -92,7 +91,4 @@ C_PREFIX = "WAVE"
 WORDS = tuple(
     a | b << 16 | c << 8 | d << 24 for a, b, c, d in iter_unpack("4B", b"".join(WEIGHTS.values()))
 )
-WORDS_AT = tuple(accumulate((len(w) // 4 for w in WEIGHTS.values()), initial=0))[:-1]
-MOST_INPUTS = 28
-MOST_HIDDEN = 16
-C_CONSTANTS = ("WORDS", "WORDS_AT", "MOST_INPUTS", "MOST_HIDDEN")
+C_CONSTANTS = ("WORDS",)
