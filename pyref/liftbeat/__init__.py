@@ -1,7 +1,10 @@
-"""Wavelet ECG analysis for microcontrollers. Not a medical device."""
+"""Wavelet ECG analysis for microcontrollers. Not a medical device.
+
+The names in `__all__` are public. Every submodule is private, and may change in any release.
+"""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from liftbeat.analysis import delineate as delineate
@@ -9,6 +12,7 @@ if TYPE_CHECKING:
     from liftbeat.analysis import detect_beats as detect_beats
     from liftbeat.denoising import denoise as denoise
     from liftbeat.errors import LiftbeatError as LiftbeatError
+    from liftbeat.examples import example as example
     from liftbeat.io.reading import read as read
     from liftbeat.io.recording import Recording as Recording
     from liftbeat.measurements import measure as measure
@@ -23,29 +27,31 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "vote": "voting",
-    "denoise": "denoising",
-    "wavedec": "transform",
-    "waverec": "transform",
     "LiftbeatError": "errors",
     "Recording": "io.recording",
-    "read": "io.reading",
+    "Stream": "streaming",
     "delineate": "analysis",
+    "denoise": "denoising",
     "detect": "analysis",
     "detect_beats": "analysis",
-    "summarize": "report.summary",
-    "screen": "report.screening",
-    "Stream": "streaming",
+    "example": "examples",
     "measure": "measurements",
+    "read": "io.reading",
+    "screen": "report.screening",
+    "summarize": "report.summary",
+    "vote": "voting",
+    "wavedec": "transform",
+    "waverec": "transform",
 }
-__all__ = sorted(_HOMES)
+__all__ = list(_HOMES)
 
+# Hidden from type checkers, which would otherwise accept any name.
+if not TYPE_CHECKING:
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'liftbeat' has no attribute {name!r}")
-    return getattr(import_module(f"liftbeat.{_HOMES[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'liftbeat' has no attribute {name!r}")
+        return getattr(import_module(f"liftbeat.{_HOMES[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

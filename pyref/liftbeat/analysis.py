@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from importlib import import_module
 from numbers import Integral
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,11 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.io.recording import Recording
 from liftbeat.methods import DEFAULT_METHOD, QUALITY_STREAMS, find_method
 from liftbeat.quality import Stretch, Watched, find_stretches
-from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows, shifted
+from liftbeat.reference.fixed import Counts
+from liftbeat.reference.rows import ABSENT, BEAT_DTYPE, POINTS, WAVES_DTYPE, Rows, Trace, shifted
 from liftbeat.terminal import Advance
 
 POINTS_DTYPE = np.dtype([(point, np.int64) for point in POINTS])
-_MAX_OPTION = (1 << 16) - 1
 
 Signal = ArrayLike | Recording
 Options = Mapping[str, int] | None
@@ -86,6 +87,8 @@ def points_of(rows: Rows) -> Rows:
 
 
 def source_of(signal: Signal, fs: float | None) -> ArrayLike | Channel:
+    if isinstance(signal, str | PathLike):
+        raise LiftbeatError("the signal is a file's name; pass liftbeat.read(name) instead")
     if isinstance(signal, Recording) and fs not in (None, signal.fs):
         raise LiftbeatError(f"the recording is at {signal.fs:g} Hz; pass fs={fs} to read() instead")
     return signal.channel if isinstance(signal, Recording) else signal
@@ -139,12 +142,12 @@ def find_stream(method: str, waves: bool, options: Options) -> tuple[str, Any]:
     if kind is None:
         raise LiftbeatError(f"method {method} has no options")
     known = [field.name for field in fields(kind)]
-    for option, value in options.items():
+    for option in options:
         if option not in known:
             raise LiftbeatError(f"{method} has no option {option!r}; it has {', '.join(known)}")
-        if not isinstance(value, Integral) or not 0 <= value <= _MAX_OPTION:
-            raise LiftbeatError(f"{option} is {value!r}; give a whole number, 0 to {_MAX_OPTION}")
-    return name, kind(**{option: int(value) for option, value in options.items()})
+    # `Options` checks the values. A NumPy integer would overflow in the reference's arithmetic.
+    plain = {key: int(n) if isinstance(n, Integral) else n for key, n in options.items()}
+    return name, kind(**plain)
 
 
 def as_waves(rows: Rows) -> Rows:
@@ -156,6 +159,13 @@ def as_waves(rows: Rows) -> Rows:
     for point in POINTS:
         waves[point] = rows["sample"] if point == "r_peak" else ABSENT
     return waves
+
+
+def reference_trace(name: str, counts: Counts, fs: int, options: Any) -> Trace:
+    """One unbroken run of what `find_stream` gave."""
+    run = import_module(f"liftbeat.reference.{name}").run
+    trace: Trace = run(counts, fs) if options is None else run(counts, fs, options)
+    return trace
 
 
 def _run_core(
@@ -171,12 +181,10 @@ def _run_core(
 def _run_reference(
     name: str, counts: Converted, options: Any, advance: Advance | None, watch: bool
 ) -> tuple[list[Rows], Watched | None]:
-    run = import_module(f"liftbeat.reference.{name}").run
-    extra = [] if options is None else [options]
     watched: Watched | None = [] if watch and name in QUALITY_STREAMS else None
     parts = []
     for start, part in counts.runs(advance):
-        trace = run(part, counts.fs, *extra)
+        trace = reference_trace(name, part, counts.fs, options)
         parts.append(shifted(trace.rows, start))
         if watched is not None:
             watched.append((start, bytearray(trace.stages["multiscale.quality"].values.tolist())))

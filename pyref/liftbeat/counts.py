@@ -16,11 +16,11 @@ from liftbeat.reference.rows import ABSENT, Rows
 from liftbeat.scaling import Scale, choose_scale
 from liftbeat.terminal import Advance
 
-MAX_INPUT_RATE_HZ = 1_000_000
+_MAX_INPUT_RATE_HZ = 1_000_000
 # A dropout up to this long is filled with a straight line: starting afresh would cost more beats.
-BRIDGE_MS = 40
+_BRIDGE_MS = 40
 # After this long outside int16, the signal has moved to a new level and the offset follows it.
-RECENTRE_MS = 100
+_RECENTRE_MS = 100
 # Small enough to stay in the cache.
 _SCALED_AT_ONCE = 1 << 16
 
@@ -29,11 +29,15 @@ Block = tuple[int, Counts]
 
 def core_rate(fs: float | None) -> tuple[int, int]:
     """The rate to give the core, and the number of input samples in each of its samples."""
-    if not isinstance(fs, Real) or not MIN_RATE_HZ - 0.5 <= float(fs) <= MAX_INPUT_RATE_HZ:
+    if fs is None:
+        raise LiftbeatError("an array has no sample rate; pass fs, in Hz")
+    # A number that was saved in an .npz file comes back as an array of no dimensions.
+    fs = fs[()] if isinstance(fs, np.ndarray) else fs
+    if not isinstance(fs, Real) or not MIN_RATE_HZ - 0.5 <= float(fs) <= _MAX_INPUT_RATE_HZ:
         shown = f"{float(fs):g} Hz" if isinstance(fs, Real) else repr(fs)
         raise LiftbeatError(
             f"a sample rate of {shown} is not supported; "
-            f"it must be from {MIN_RATE_HZ} to {MAX_INPUT_RATE_HZ:,} Hz"
+            f"it must be from {MIN_RATE_HZ} to {_MAX_INPUT_RATE_HZ:,} Hz"
         )
     step = math.ceil(round(float(fs)) / MAX_RATE_HZ)
     return round(float(fs) / step), step
@@ -63,8 +67,8 @@ class Converter:
 
     def __init__(self, fs: float, scale: Scale) -> None:
         rate, self._step = core_rate(fs)
-        self._bridge = rate * BRIDGE_MS // 1000
-        self._recentre = rate * RECENTRE_MS // 1000
+        self._bridge = rate * _BRIDGE_MS // 1000
+        self._recentre = rate * _RECENTRE_MS // 1000
         self._gain = scale.gain
         # Each offset, with the sample from which it holds.
         self.offsets = [(0, scale.offset)]

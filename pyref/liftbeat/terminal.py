@@ -1,9 +1,8 @@
 """Messages and progress, on standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from multiprocessing import parent_process
 
 Advance = Callable[[float], None]
 
@@ -17,9 +16,16 @@ def say(line: str) -> None:
     print(printable(line), file=sys.stderr)
 
 
+def warn(record: str, lines: Iterable[str]) -> None:
+    for line in lines:
+        say(f"warning: {record}: {line}")
+
+
 @contextmanager
 def progress(label: str, total: float | None, *, show: bool = True) -> Iterator[Advance]:
     """A bar that moves by the amount passed to the yielded function. It needs a terminal."""
+    from multiprocessing import parent_process
+
     if not show or not sys.stderr.isatty() or parent_process() is not None:
         yield lambda amount: None
         return

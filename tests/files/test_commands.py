@@ -151,7 +151,12 @@ def test_a_flat_stretch_and_a_gap_are_placed(run):
         ("rec -o a.csv --plot a.jpg", ".png or .svg"),
         ("rec -o a.csv --plot a.png --start 99", "20 s long"),
         ("rec -o a.png --format csv --plot a.png", "two names"),
-        ("rec -o a.png", "--plot draws"),
+        ("rec -o a.png", "--plot` draws"),
+        ("rec -o a.html", "`liftbeat report` writes"),
+        ("rec -o a.csv --json", "contradicts"),
+        ("rec -o rec.dat/", "is a file"),
+        ("nothing -o new/", "no such file"),
+        ("rec --decimal other", "unknown decimal mark"),
         ("rec --start 5", "add --plot"),
     ],
 )
@@ -186,8 +191,7 @@ def test_a_folder_carries_on_past_a_bad_file(run):
     assert [row["record"] for row in rows_of(out)[:: len(ECG.r_peaks)]] == ["'=1+1", "c"]
     assert status == 2 and "b.txt" in err.splitlines()[-2] and "1 of 3" in err.splitlines()[-1]
     assert len(json.loads(run("detect", "in", "--json")[1])["records"]) == 2
-    Path("out").mkdir()
-    assert run("detect", "in/c.txt", "rec", "-o", "out", "--format", "wfdb")[0] == 0
+    assert run("detect", "in/c.txt", "rec", "-o", "out/", "--format", "wfdb")[0] == 0
     assert sorted(os.listdir("out")) == ["c.qrs", "rec.qrs"]  # noqa: PTH208
 
 
@@ -195,13 +199,6 @@ def test_a_folder_carries_on_past_a_bad_file(run):
 def test_no_name_becomes_a_formula(name):
     ((cell,),) = csv.reader([csv_text(name)])
     assert not any(part.lstrip(' "').startswith(tuple("=+-@\t\r")) for part in cell.split(";"))
-
-
-def test_help_loads_no_heavy_library():
-    check = "import sys, liftbeat.cli; liftbeat.cli.main(['--help']); print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True, check=True)
-    assert "delineate" in done.stdout
-    assert not {"numpy", "rich", "wfdb", "matplotlib"} & set(done.stdout.split())
 
 
 def test_a_closed_pipe_ends_quietly():

@@ -135,6 +135,10 @@ def test_every_method_has_the_same_shapes(method, engine):
         assert liftbeat.delineate(nothing, FS, **call).dtype.names == POINTS
 
 
+def test_a_rate_from_an_npz_file_is_a_number():
+    assert_beats(liftbeat.detect(MV, np.array(FS)))
+
+
 def test_a_method_without_waves_gives_only_r_peaks():
     waves = liftbeat.delineate(MV, FS, method="haar-product")
     assert [point for point in POINTS if (waves[point] >= 0).any()] == ["r_peak"]
@@ -153,7 +157,9 @@ def test_options_reach_the_method(engine):
     [
         ({"fs": 50}, "50 Hz is not supported"),
         ({"fs": float("nan")}, "not supported"),
-        ({"fs": None}, "not supported"),
+        ({"fs": None}, "pass fs"),
+        ({"fs": "360"}, "not supported"),
+        ({"signal": "ecg.csv"}, "liftbeat.read"),
         ({"signal": np.zeros((9, 2))}, "pass one lead"),
         ({"signal": ["a"]}, "integers or floats"),
         ({"signal": [[1], [1, 2]]}, "array of numbers"),

@@ -93,6 +93,12 @@ def test_wfdb_units(tmp_path):
     assert liftbeat.read(path).unit is None
 
 
+def test_a_leads_name_may_be_in_any_script(tmp_path):
+    path = write_record(tmp_path, "a", {"Resp": -COUNTS, "name": COUNTS})
+    edit(tmp_path / "a.hea", b"name", "ЭКГ 1".encode())
+    assert liftbeat.read(path).lead == "ЭКГ 1"
+
+
 def test_each_lead_of_a_multi_rate_record_has_its_own_rate(tmp_path):
     frames = np.column_stack([COUNTS[::4], COUNTS.reshape(-1, 4)])
     frames.astype("<i2").tofile(tmp_path / "a.dat")
@@ -283,6 +289,13 @@ def test_raw(tmp_path, dtype, size, order, offset):
     recording = liftbeat.read(tmp_path / "a.bin", 1, fs=250, dtype=f"{dtype}x2")
     np.testing.assert_array_equal(recording.signal, COUNTS + offset)
     assert "last 1 bytes" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("dtype", [np.int16, np.dtype(">u2"), np.float32])
+def test_raw_takes_numpys_own_types(tmp_path, dtype):
+    (COUNTS + 500).astype(dtype).tofile(tmp_path / "a.bin")
+    recording = liftbeat.read(tmp_path / "a.bin", fs=np.array(250), dtype=dtype)
+    np.testing.assert_array_equal(recording.signal, COUNTS + 500)
 
 
 @pytest.mark.parametrize("kind", ["text", "edf", "npy"])

@@ -165,6 +165,41 @@ def test_remarks_are_skipped_and_spoilt_cells_are_missing(read):
     assert sorted(warning.split()[1] for warning in recording.warnings) == ["103", "904"]
 
 
+@pytest.mark.parametrize("row", [0, 1, 2, 900])
+@pytest.mark.parametrize(
+    ("title", "form", "spoilt", "is_lost"),
+    [
+        ("", "{v}", "2?5", True),
+        ("ECG", "{v}", "\xff\xfe{v}", True),
+        ("# fs=250", "{v}", "{v}Ready", True),
+        ("", "12:00:00.000 -> {v}", "12:00:00.000 -> 2?5", True),
+        ("t (ms),ECG", "{ms},{v}", "{ms},oops", True),
+        ("t (ms),ECG", "{ms},{v}", "about {ms},{v}", False),
+        ("I;II", "{v};{v}", "about {v};{v}", True),
+        ("Time,ECG", "0:{s:06.3f},{v}", "~0:{s:06.3f},{v}", False),
+    ],
+)
+def test_a_spoilt_row_keeps_its_place_in_time(read, row, title, form, spoilt, is_lost):
+    values = SAMPLES[:1000] + 2000.0
+    lines = [
+        (spoilt if n == row else form).format(v=int(value), ms=4 * n, s=n / 250)
+        for n, value in enumerate(values)
+    ]
+    recording = read("\n".join([title, *lines, ""]), fs=250)
+    values[row] = np.nan if is_lost else values[row]
+    np.testing.assert_array_equal(recording.signal, values)
+    assert recording.warnings == (
+        f"line {row + 2} has a cell that is no number and was taken as missing",
+    )
+
+
+@pytest.mark.parametrize("title", ["Run 7", "fs 250", "250 Hz", "Abtastrate 250", "2024-01-31"])
+@pytest.mark.parametrize("level", [7, 250, 2024])
+def test_a_title_with_a_number_like_the_samples_is_no_sample(read, title, level):
+    recording = read("\n".join([title, *map(str, SAMPLES[:200] + level), ""]), fs=250)
+    assert (recording.length, recording.warnings) == (200, ())
+
+
 @pytest.mark.parametrize("cut", range(1, 12))
 def test_a_last_line_cut_short_adds_no_wrong_sample(read, cut):
     text = "t (ms),ECG\n" + "".join(f"{4 * n},{v + 2000}\n" for n, v in enumerate(SAMPLES))

@@ -8,6 +8,7 @@ import wfdb
 
 from liftbeat.channel import array_channel
 from liftbeat.cli import main
+from liftbeat.io.recording import in_memory
 from liftbeat.methods import METHODS
 from liftbeat.report import charts, plot, stages
 from liftbeat.report.contents import make_report
@@ -83,7 +84,7 @@ def test_the_page_is_whole_and_holds_names_only_as_text(record, tmp_path, capsys
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_has_its_stages_drawn_in_time_with_its_beats(method):
-    figure, _ = stages.draw(make_report("a", CHANNEL, method=method), 32, 3)
+    figure, _ = stages.draw(make_report(in_memory("a", CHANNEL), method=method), 32, 3)
     times, values = figure.axes[-1].lines[0].get_data()
     tallest = times[np.nanargmax(np.abs(values))]
     assert np.abs(ECG.r_peaks / ECG.fs - tallest).min() < 0.12
@@ -109,14 +110,14 @@ def test_a_long_trend_is_binned_and_keeps_its_holes():
 
 @pytest.mark.parametrize("signal", [[], [np.nan] * 999, [0.0] * 999])
 def test_without_beats_nothing_is_within_range(signal):
-    text = Elements(page(make_report("a", array_channel(signal, 250)))).text
+    text = Elements(page(make_report(in_memory("a", array_channel(signal, 250))))).text
     assert "No beats were found" in text and "Within" not in text
 
 
 def test_the_page_says_where_the_signal_is_missing_or_flat():
     signal = ECG.millivolts
     signal[500:750], signal[7500:] = np.nan, 0
-    text = Elements(page(make_report("a", array_channel(signal, ECG.fs)))).text
+    text = Elements(page(make_report(in_memory("a", array_channel(signal, ECG.fs))))).text
     assert "gap from 2.000 s to 3.000 s" in text and "flat" in text
 
 
@@ -134,6 +135,9 @@ def test_uncalibrated_heights_are_in_counts_and_not_screened(record, capsys):
         (["-o", "b.pdf"], ".html"),
         (["-o", "b.html", "--start", "40"], "40 s long"),
         (["-o", "none/b.html"], "no folder"),
+        (["-o", "b.html/"], "name a file"),
+        (["--start", "5"], "add -o X.html"),
+        (["--set", "a=1"], "no options"),
     ],
 )
 def test_bad_usage_gets_one_line_and_no_file(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import needs
-from liftbeat import demo
+from liftbeat.cli import demo_steps as demo
 from liftbeat.cli import main
 from liftbeat.mcu import extra
 

@@ -3,7 +3,7 @@ import pytest
 
 import liftbeat
 from liftbeat import LiftbeatError
-from liftbeat.report.limits import BUILT_IN, read_ranges
+from liftbeat.report.range_files import BUILT_IN, read_ranges
 from liftbeat.synthetic import WIDE, Shape, generate
 
 
@@ -28,6 +28,11 @@ def test_statistics_are_the_textbooks():
     assert rr.cv_percent == pytest.approx(100 * rr.sd / 820)
     assert summary.rmssd_ms == pytest.approx(((30**2 + 40**2 + 70**2) / 3) ** 0.5)
     assert summary.heart_rate_bpm == pytest.approx(60000 / 820)
+
+
+def test_screening_needs_every_measurement():
+    with pytest.raises(LiftbeatError, match=r"result of liftbeat\.measure"):
+        liftbeat.screen(intervals(800, 810))
 
 
 def test_no_difference_spans_a_gap():
@@ -86,12 +91,13 @@ def test_one_beat_or_none_is_never_within_range(name, seconds):
     assert liftbeat.screen(measured(seconds), name).result == "not measured"
 
 
-def test_a_users_file_replaces_the_ranges(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_users_file_replaces_the_ranges(tmp_path, encoding):
     path = tmp_path / "infant.toml"
-    path.write_text('format_version = 1\n[heart_rate_bpm]\nlow = 100\nbelow = "slow"\n')
+    path.write_text('format_version = 1\n[heart_rate_bpm]\nlow = 100\nbelow = "träge"\n', encoding)
     screening = liftbeat.screen(measured(), path)
     assert screening.ranges == "infant"
-    assert [(c.value, c.association) for c in screening.checks] == [(70, "slow")]
+    assert [(c.value, c.association) for c in screening.checks] == [(70, "träge")]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -65,6 +67,13 @@ def test_every_method_and_lead_gets_its_own_total(tmp_path, capsys):
     assert [r["total"]["f1"] for r in found[:2]] == [100, 0]
 
 
+def test_leads_of_unlike_names_are_called_by_their_number(tmp_path, capsys):
+    record(tmp_path, "a", "atr")
+    record(tmp_path, "b", "atr", "ii")
+    found = results(capsys, tmp_path, "--lead", "1", "--method", "multiscale, db6-slope")
+    assert [(r["method"], r["lead"]) for r in found] == [("multiscale", "1"), ("db6-slope", "1")]
+
+
 def test_the_vote_carries_a_flat_lead(tmp_path, capsys):
     record(tmp_path, "a", "i", "ii")
     flat, good = results(capsys, tmp_path, "--vote")
@@ -89,6 +98,12 @@ def test_leads_that_share_their_marks_also_get_the_better_lead(tmp_path, capsys)
     assert "CSE SD" in capsys.readouterr().out
 
 
+def test_no_librarys_warning_reaches_the_user(tmp_path):
+    record(tmp_path, "a", "atr")
+    command = [sys.executable, "-W", "always", "-m", "liftbeat", "score", tmp_path]
+    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+
+
 def test_a_bad_record_is_listed_and_the_rest_are_scored(tmp_path, capsys):
     record(tmp_path, "a", "atr")
     record(tmp_path, "b", "atr")
@@ -109,7 +124,8 @@ def test_a_bad_record_is_listed_and_the_rest_are_scored(tmp_path, capsys):
         (["--lead", "v9"], "no lead"),
         (["--method", "best"], "unknown method"),
         (["--waves", "--annotator", "atr", "--method", "haar-product"], "finds beats only"),
-        (["-o", "a.atr"], "never overwritten"),
+        (["-o", "a.dat"], "never overwritten"),
+        (["-o", "a.atr"], "end -o with .txt or .json"),
         (["nowhere"], "no such folder"),
     ],
 )

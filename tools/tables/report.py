@@ -5,8 +5,8 @@ from pathlib import Path
 from liftbeat.analysis import analyse
 from liftbeat.channel import array_channel
 from liftbeat.report import plot
-from liftbeat.report.limits import BUILT_IN, read_ranges
 from liftbeat.report.quantities import QUANTITIES
+from liftbeat.report.range_files import BUILT_IN, read_ranges
 from liftbeat.synthetic import generate
 from tools.tables import markdown
 

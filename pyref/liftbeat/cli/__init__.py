@@ -5,31 +5,44 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from io import TextIOWrapper
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from liftbeat import __version__
 from liftbeat.errors import LiftbeatError, describe
 from liftbeat.terminal import say
 
-COMMANDS: list[str] = [
-    # In the order that --help lists them.
-    "demo",
-    "detect",
-    "delineate",
-    "report",
-    "denoise",
-    "score",
-    "verify",
-    "profile",
-    "export",
-    "fetch",
-]
-EXIT_BAD_INPUT = 2
-# What a shell reports for a program that the signal ended.
-EXIT_INTERRUPTED = 128 + signal.SIGINT
-EXIT_CLOSED_PIPE = 128 + 13
+# In the order that --help lists them.
+COMMANDS = (
+    *("demo", "detect", "delineate", "report", "denoise", "score"),
+    *("verify", "profile", "export", "fetch"),
+)
+_EXIT_BAD_INPUT = 2
+# What a shell reports for a program that the signal ended. Windows has no name for SIGPIPE.
+_SIGPIPE = 13
+_EXIT_INTERRUPTED = 128 + signal.SIGINT
+_EXIT_CLOSED_PIPE = 128 + _SIGPIPE
+
+
+class _Command(TyperCommand):
+    """Shows an argument as its metavar alone, where Typer adds braces and a Python type."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return ["[OPTIONS]", *(metavar for metavar, _ in self._arguments())]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        flags = [one for one in self.get_params(ctx) if one.param_type_name == "option"]
+        with formatter.section("Arguments"):
+            formatter.write_dl(self._arguments())
+        with formatter.section("Options"):
+            formatter.write_dl([flag.get_help_record(ctx) for flag in flags])
+
+    def _arguments(self) -> list[tuple[str, str]]:
+        params: list[Any] = self.params
+        return [(one.metavar, one.help) for one in params if one.param_type_name == "argument"]
 
 
 def _show_version(wanted: bool) -> None:
@@ -47,36 +60,60 @@ def _root(
     """Wavelet ECG analysis for microcontrollers. Not a medical device."""
 
 
-def _run(arguments: list[str]) -> int:
+def command_group(names: Sequence[str] = COMMANDS) -> Any:
     # Plain help: importing rich would take most of the start-up time.
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.callback()(_root)
-    for name in COMMANDS:
-        app.command(name)(import_module(f"liftbeat.cli.{name}").command)
-    group = typer.main.get_command(app)
+    for name in names:
+        app.command(name, cls=_Command)(import_module(f"liftbeat.cli.{name}").command)
+    return typer.main.get_command(app)
+
+
+def _run(arguments: list[str]) -> int:
+    named = [name for name in arguments[:1] if name in COMMANDS]
+    group = command_group(named or COMMANDS)
     try:
         with group.make_context("liftbeat", arguments, help_option_names=["-h", "--help"]) as ctx:
             group.invoke(ctx)
     except typer.Exit as stop:
         return stop.exit_code
     except typer.TyperException as error:
-        command = f"{arguments[0]} " if arguments[0] in COMMANDS else ""
-        raise LiftbeatError(f"{error.format_message()} See `liftbeat {command}--help`.") from None
+        see = " ".join(["liftbeat", *named, "--help"])
+        raise LiftbeatError(f"{error.format_message().rstrip('.')} (see `{see}`)") from None
     return 0
+
+
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            # It was closed. `print` would send messages to standard output, among the results.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: PTH123, SIM115
+        elif isinstance(stream, TextIOWrapper):
+            # A console's code page may lack the letters of a name or a unit.
+            stream.reconfigure(errors="replace")
+
+
+def _flush_or_drop_output() -> None:
+    """Python flushes as it exits, and would complain again of a closed pipe or a full disk."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
+    _prepare_streams()
     try:
         status = _run(list(sys.argv[1:] if arguments is None else arguments) or ["--help"])
         sys.stdout.flush()
     except KeyboardInterrupt:
-        return EXIT_INTERRUPTED
+        status = _EXIT_INTERRUPTED
     except BrokenPipeError:
-        # Python flushes again as it exits, and would complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return EXIT_CLOSED_PIPE
+        status = _EXIT_CLOSED_PIPE
     except (LiftbeatError, OSError, MemoryError) as error:
         say(f"liftbeat: {describe(error)}")
-        return EXIT_BAD_INPUT
+        status = _EXIT_BAD_INPUT
+    _flush_or_drop_output()
     return status

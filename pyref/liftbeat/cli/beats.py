@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from liftbeat.analysis import Analysis, analyse, find_stream
+from liftbeat.cli.formats import output_format
 from liftbeat.counts import core_rate
 from liftbeat.engines import check_engine
 from liftbeat.errors import LiftbeatError
@@ -14,17 +15,11 @@ from liftbeat.io.reading import read_leads
 from liftbeat.io.recording import Recording
 from liftbeat.io.results import Result, remarks, write_annotations, write_csv, write_json
 from liftbeat.reference.vote import MAX_LEADS
-from liftbeat.terminal import progress, say
+from liftbeat.terminal import progress, say, warn
 from liftbeat.voting import vote
 
 _TEXT_WRITERS = {"csv": write_csv, "json": write_json}
 _FORMATS = (*_TEXT_WRITERS, "wfdb")
-_FORMAT_BY_SUFFIX = {".json": "json", **dict.fromkeys([".qrs", ".wave", ".ann", ".atr"], "wfdb")}
-_NOT_WRITTEN = {
-    **dict.fromkeys([".png", ".svg", ".jpg", ".pdf"], "--plot draws a picture"),
-    **dict.fromkeys([".xlsx", ".npy", ".mat", ".edf"], "end the name with .csv"),
-    ".html": "`liftbeat report` writes a page",
-}
 _SAMPLES_WORTH_A_BAR = 1 << 22
 
 
@@ -41,7 +36,9 @@ class Job:
     unit: str | None
     dtype: str | None
     decimal: str | None
+    # At most one of these: a file for all the results, or a folder for a file each.
     output: Path | None
+    folder: Path | None
     plot: Path | None
     start_s: float
     seconds: float
@@ -76,7 +73,10 @@ class Job:
             with whole_file(self.plot, first.files) as scratch:
                 save_plot(scratch, first.channel, analysis.rows, title=title, **span)
         names = tuple(lead.lead for lead in leads)
-        return Result(first.name, names, first.fs, first.length, self.method, analysis), first.files
+        result = Result(
+            first.name, names, first.fs, first.length, self.method, self.options, analysis
+        )
+        return result, first.files
 
     def _check(self, leads: list[Recording]) -> None:
         first = leads[0]
@@ -85,7 +85,7 @@ class Job:
             raise LiftbeatError(f"the leads of {first.name} differ in rate; list some with --lead")
         if len(leads) > MAX_LEADS:
             raise LiftbeatError(f"a vote takes up to {MAX_LEADS} leads; list some with --lead")
-        if self.output and not self.output.is_dir():
+        if self.output:
             check_output(self.output, first.files)
         if self.plot:
             from liftbeat.report.plot import check_plot
@@ -110,15 +110,19 @@ def run(job: Job, paths: Sequence[Path], form: str | None, *, as_json: bool) -> 
     records = find_records(paths)
     many = len(paths) > 1 or any(path.is_dir() for path in paths)
     form = _choose_format(job, form, as_json=as_json, many=many)
-    folder = job.output if job.output and job.output.is_dir() else None
-    if job.output and not folder:
+    if job.output:
         check_output(job.output, records)
+    if job.folder and job.folder.exists() and not job.folder.is_dir():
+        raise LiftbeatError(f"{job.folder} is a file; give -o a folder, or leave out its slash")
     batch = run_all(job, records, "recordings")
     results = _named_apart([(path, result) for path, (result, _) in batch.done])
     inputs = [*records, *(file for _, (_, files) in batch.done for file in files)]
-    if folder:
+    if job.folder and results:
+        job.folder.mkdir(parents=True, exist_ok=True)
         suffix = ("wave" if job.waves else "qrs") if form == "wfdb" else form
-        targets = [folder / f"{result.record.replace('/', '_')}.{suffix}" for result in results]
+        targets = [job.folder / f"{one.record.replace('/', '_')}.{suffix}" for one in results]
+        if len(set(targets)) < len(targets):
+            raise LiftbeatError(f"two results would share a name in {job.folder}; rename an input")
         for target in targets:
             check_output(target, inputs)
         for target, result in zip(targets, results, strict=True):
@@ -133,16 +137,14 @@ def run(job: Job, paths: Sequence[Path], form: str | None, *, as_json: bool) -> 
 def _choose_format(job: Job, form: str | None, *, as_json: bool, many: bool) -> str:
     if as_json and form not in (None, "json"):
         raise LiftbeatError(f"--json contradicts --format {form}; pass one of them")
-    suffix = job.output.suffix.lower() if job.output else ""
-    if suffix in _NOT_WRITTEN and not form:
-        raise LiftbeatError(f"-o writes CSV, JSON or WFDB, not {suffix}; {_NOT_WRITTEN[suffix]}")
-    form = "json" if as_json else form or _FORMAT_BY_SUFFIX.get(suffix, "csv")
+    form = form or output_format(job.output, _FORMATS, as_json=as_json)
     if form not in _FORMATS:
         raise LiftbeatError(f"unknown format {form!r}; choose one of {', '.join(_FORMATS)}")
-    if form == "wfdb" and (job.output is None or is_standard_output(job.output)):
-        raise LiftbeatError("WFDB annotations are binary; name a file or a folder with -o")
-    if form == "wfdb" and many and job.output and not job.output.is_dir():
-        raise LiftbeatError("each recording needs its own annotation file; give -o a folder")
+    if form == "wfdb" and not job.folder:
+        if job.output is None or is_standard_output(job.output):
+            raise LiftbeatError("WFDB annotations are binary; name a file or a folder with -o")
+        if many:
+            raise LiftbeatError("each recording needs its own annotation file; pass -o DIR/")
     if job.plot and many:
         raise LiftbeatError("--plot draws one recording; name a single file")
     if job.plot and job.output and job.plot.resolve() == job.output.resolve():
@@ -176,5 +178,4 @@ def _summarise(result: Result) -> None:
         f"{result.record}: {leads}, {result.fs:.7g} Hz, {result.length / result.fs:.1f} s, "
         f"{beats} beat{'s' * (beats != 1)}"
     )
-    for line in remarks(result.analysis, result.fs):
-        say(f"{result.record}: {line}")
+    warn(result.record, remarks(result.analysis, result.fs))

@@ -4,21 +4,20 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from liftbeat.cli import options
+from liftbeat.cli.formats import output_format
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD
-from liftbeat.terminal import printable, say
+from liftbeat.terminal import printable, warn
 
 
 def command(
     path: Annotated[
         Path | None, Argument(metavar="[FILE]", help="A recording. Default: a synthetic ECG.")
     ] = None,
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Also write an .html report.")
-    ] = None,
+    output: Annotated[Path | None, options.output_option("Also write an .html report.")] = None,
     method: options.Method = DEFAULT_METHOD,
     lead: options.Lead = None,
     fs: options.Fs = None,
@@ -27,7 +26,7 @@ def command(
     decimal: options.Decimal = None,
 ) -> None:
     """Start here: find beats, and prove the C core bit-exact."""
-    from liftbeat import demo
+    from liftbeat.cli import demo_steps as demo
     from liftbeat.io.output import check_output, text_output
     from liftbeat.io.reading import read
     from liftbeat.report.contents import make_report
@@ -39,14 +38,11 @@ def command(
     )
     inputs = recording.files if recording else ()
     if output is not None:
-        if output.suffix.lower() != ".html":
-            raise LiftbeatError(f"the demo writes an HTML report; end {output} with .html")
+        output_format(output, ["html"])
         check_output(output, inputs)
     example = demo.recorded(recording) if recording else demo.synthetic()
-    source = example.recording
-    report = make_report(source.name, source.channel, method=method, warnings=source.warnings)
-    for warning in report.warnings:
-        say(f"warning: {warning}")
+    report = make_report(example.recording, method=method)
+    warn(report.name, report.warnings)
 
     print(printable(example.heading), end="\n\n")
     _show("Beats", demo.beats(example, report))

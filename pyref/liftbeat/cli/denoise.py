@@ -1,19 +1,16 @@
 """`liftbeat denoise`."""
 
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from liftbeat.cli import options
-from liftbeat.io.output import text_output
-from liftbeat.terminal import progress, say
-
-_LINES_AT_ONCE = 1 << 14
+from liftbeat.cli.formats import output_format
+from liftbeat.terminal import progress, say, warn
 
 
 def command(
-    file: Annotated[Path, Argument(metavar="FILE", help="A recording, or - for standard input.")],
+    file: options.File,
     mains: Annotated[
         int | None, Option("--mains", metavar="HZ", help="50, 60, or 0 for off. Default: both.")
     ] = None,
@@ -33,16 +30,17 @@ def command(
     engine: options.Engine = "c",
     output: options.Output = None,
 ) -> None:
-    """Remove mains, high-frequency noise and baseline wander from one lead, and write CSV."""
-    import numpy as np
-
+    """Remove mains, noise and baseline wander, and write CSV."""
     from liftbeat.counts import to_counts
     from liftbeat.denoising import DEFAULT_BASELINE_HZ, choose_options, denoised_values
     from liftbeat.engines import check_engine
+    from liftbeat.io.output import text_output
     from liftbeat.io.reading import read
+    from liftbeat.io.results import listed_spans, write_signal
     from liftbeat.reference.denoise import DEFAULT_LOWPASS_HZ
 
     check_engine(engine)
+    output_format(output, ["csv"])
     chosen = choose_options(
         mains,
         DEFAULT_LOWPASS_HZ if lowpass is None else lowpass,
@@ -54,15 +52,7 @@ def command(
         text_output(output, recording.files) as out,
         progress(recording.name, recording.length, show=not out.isatty()) as advance,
     ):
-        out.write("time_s,ECG (mV)\n" if recording.unit else "time_s,ECG\n")
-        for start, values in denoised_values(converted, chosen, engine, advance):
-            present = np.flatnonzero(np.isfinite(values))
-            for first in range(0, len(present), _LINES_AT_ONCE):
-                places = present[first : first + _LINES_AT_ONCE]
-                cells = np.column_stack([(start + places) / recording.fs, values[places]])
-                out.write("%.6f,%.7g\n" * len(places) % tuple(cells.ravel().tolist()))
+        write_signal(out, denoised_values(converted, chosen, engine, advance), recording)
     say(f"{recording.name}: lead {recording.lead}, {recording.fs:g} Hz")
-    for warning in (*recording.warnings, *converted.warnings):
-        say(f"warning: {warning}")
-    if converted.gaps:
-        say(f"warning: {len(converted.gaps)} gaps; their samples have no line")
+    gaps = listed_spans("gap", converted.gaps, recording.fs)
+    warn(recording.name, [*recording.warnings, *converted.warnings, *gaps])

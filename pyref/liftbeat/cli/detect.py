@@ -7,13 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from liftbeat.cli import options
-from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD
 
-_PLOT_S = 10.0
-
 Files = Annotated[
-    list[Path], Argument(metavar="FILE", help="Recordings, folders, or - for standard input.")
+    list[Path], Argument(metavar="FILE...", help="Recordings, folders, or - for standard input.")
 ]
 Leads = Annotated[
     str | None,
@@ -28,16 +25,14 @@ Format = Annotated[
     str | None,
     Option("--format", metavar="FORMAT", help="csv, json or wfdb. Default: by the name after -o."),
 ]
+# Text, because a final slash asks for a folder.
 Output = Annotated[
+    str | None,
+    Option("-o", "--output", metavar="PATH", help="A file, or DIR/ for a file per recording."),
+]
+Plot = Annotated[
     Path | None,
-    Option("-o", "--output", metavar="PATH", help="A file, or a folder for a file per recording."),
-]
-Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw a .png or .svg too.")]
-Start = Annotated[
-    float | None, Option("--start", metavar="S", help="Where the plot begins. Default: 0.")
-]
-Seconds = Annotated[
-    float | None, Option("--seconds", metavar="S", help="How much the plot shows. Default: 10.")
+    Option("--plot", metavar="FILE", parser=options.output_file, help="Draw a .png or .svg too."),
 ]
 
 
@@ -56,13 +51,14 @@ def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
         form: Format = None,
         as_json: options.Json = False,
         plot: Plot = None,
-        start: Start = None,
-        seconds: Seconds = None,
+        start: options.Start = None,
+        seconds: options.Seconds = None,
     ) -> None:
         from liftbeat.cli.beats import Job, run
 
-        if plot is None and (start, seconds) != (None, None):
-            raise LiftbeatError("--start and --seconds choose what --plot draws; add --plot FILE")
+        start, seconds = options.drawn_span(start, seconds, is_drawn=bool(plot), flag="--plot FILE")
+        target = None if output is None else Path(output)
+        is_folder = bool(output and (output.endswith(options.FOLDER_ENDS) or Path(output).is_dir()))
         job = Job(
             waves=waves,
             method=method,
@@ -73,10 +69,11 @@ def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
             unit=unit,
             dtype=dtype,
             decimal=decimal,
-            output=output,
+            output=None if is_folder else target,
+            folder=target if is_folder else None,
             plot=plot,
-            start_s=start or 0.0,
-            seconds=_PLOT_S if seconds is None else seconds,
+            start_s=start,
+            seconds=seconds,
         )
         run(job, files, form, as_json=as_json)
 

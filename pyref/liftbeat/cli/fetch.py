@@ -15,7 +15,7 @@ def command(
         Argument(metavar="NAME", help=f"{', '.join(VERSIONS)}, or any open one as NAME/VERSION."),
     ],
     records: Annotated[
-        list[str] | None, Argument(metavar="RECORD", help="Only these records.")
+        list[str] | None, Argument(metavar="[RECORD...]", help="Only these records.")
     ] = None,
     output: Annotated[
         Path | None,

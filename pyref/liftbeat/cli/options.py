@@ -1,14 +1,39 @@
 """Options that several commands share, as parameter annotations."""
 
+import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from liftbeat.errors import LiftbeatError
-from liftbeat.methods import METHODS
+from liftbeat.methods import DEFAULT_METHOD, METHODS
+from liftbeat.report import STRIP_S
 
+FOLDER_ENDS = ("/", os.sep)
+
+
+def output_file(text: str) -> Path:
+    """`Path` drops a final slash, and a file would get the name meant for a folder."""
+    if text.endswith(FOLDER_ENDS) or not text:
+        raise LiftbeatError(f"{text!r} is no name for a file; name a file to write")
+    return Path(text)
+
+
+def output_option(meaning: str) -> Any:
+    return Option("-o", "--output", metavar="FILE", parser=output_file, help=meaning)
+
+
+File = Annotated[Path, Argument(metavar="FILE", help="A recording, or - for standard input.")]
 Method = Annotated[str, Option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}.")]
+Methods = Annotated[
+    list[str] | None,
+    Option(
+        "--method",
+        metavar="NAMES",
+        help=f"Any of {', '.join(METHODS)}, with commas, or all. Default: {DEFAULT_METHOD}.",
+    ),
+]
 Lead = Annotated[
     str | None,
     Option("--lead", metavar="LEAD", help="Name, or number from 0. Default: the first ECG lead."),
@@ -37,14 +62,32 @@ Engine = Annotated[
     str, Option("--engine", metavar="ENGINE", help="c (the core) or python (the reference).")
 ]
 Json = Annotated[bool, Option("--json", help="Write JSON.")]
-Output = Annotated[
-    Path | None,
-    Option("-o", "--output", metavar="FILE", help="Write here, not to standard output."),
+Output = Annotated[Path | None, output_option("Write here, not to standard output.")]
+Start = Annotated[
+    float | None, Option("--start", metavar="S", help="Where the drawing begins. Default: 0.")
+]
+Seconds = Annotated[
+    float | None,
+    Option("--seconds", metavar="S", help=f"How much is drawn. Default: {STRIP_S:g}."),
 ]
 Set = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Change an option of the method. Repeatable."),
 ]
+
+
+def parse_names(values: list[str] | None) -> list[str]:
+    """The names of an option that may be repeated, or given a list with commas."""
+    return list(dict.fromkeys(name.strip() for value in values or [] for name in value.split(",")))
+
+
+def drawn_span(
+    start_s: float | None, seconds: float | None, *, is_drawn: bool, flag: str
+) -> tuple[float, float]:
+    """`--start` and `--seconds` with their defaults. `flag` is what asks for a drawing."""
+    if not is_drawn and (start_s, seconds) != (None, None):
+        raise LiftbeatError(f"--start and --seconds choose what is drawn; add {flag}")
+    return start_s or 0.0, STRIP_S if seconds is None else seconds
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, int]:

@@ -3,89 +3,84 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from liftbeat.cli import options
-from liftbeat.errors import LiftbeatError
+from liftbeat.cli.formats import output_format
 from liftbeat.methods import DEFAULT_METHOD
-from liftbeat.terminal import progress, say
+from liftbeat.report import DEFAULT_RANGES
+from liftbeat.terminal import progress, say, warn
 
-_PAGE_SUFFIXES = (".html", ".htm")
 # With these the tables still go to standard output.
-_EXTRA_SUFFIXES = (*_PAGE_SUFFIXES, ".csv")
+_EXTRA_FORMATS = ("html", "csv")
 
 
 def command(
-    path: Annotated[Path, Argument(metavar="FILE", help="A recording, or - for standard input.")],
+    path: options.File,
     output: Annotated[
         Path | None,
-        Option(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="An .html page, a .csv of each beat's measurements, .json or .txt.",
-        ),
+        options.output_option("An .html page, a .csv of each beat's measurements, .json or .txt."),
     ] = None,
     as_json: options.Json = False,
     ranges: Annotated[
         str, Option(metavar="NAME", help="adult, mohamed, mukhopadhyay, or a TOML range file.")
-    ] = "adult",
+    ] = DEFAULT_RANGES,
     regular: Annotated[
         bool, Option("--regular", help="Measure only beats with RR within 20 ms of the mean.")
     ] = False,
-    start: Annotated[float, Option(metavar="S", help="Where the page's first strip starts.")] = 0,
-    seconds: Annotated[float, Option(metavar="S", help="The length of the page's strips.")] = 10,
+    start: options.Start = None,
+    seconds: options.Seconds = None,
     method: options.Method = DEFAULT_METHOD,
+    settings: options.Set = None,
+    engine: options.Engine = "c",
     lead: options.Lead = None,
     fs: options.Fs = None,
     unit: options.Unit = None,
     dtype: options.Dtype = None,
     decimal: options.Decimal = None,
-    engine: options.Engine = "c",
-    settings: options.Set = None,
 ) -> None:
     """Measure a recording, screen it, and draw it as a web page."""
+    from liftbeat.analysis import find_stream
+    from liftbeat.engines import check_engine
     from liftbeat.io.output import check_output, text_output
     from liftbeat.io.reading import read
     from liftbeat.report import contents
-    from liftbeat.report.limits import read_ranges
+    from liftbeat.report.range_files import read_ranges
     from liftbeat.table import json_text
 
-    suffix = output.suffix.lower() if output else ""
-    is_page = suffix in _PAGE_SUFFIXES
-    if suffix not in ("", ".json", ".txt", *_EXTRA_SUFFIXES):
-        raise LiftbeatError(f"cannot write {suffix}; end -o with .html, .csv, .json or .txt")
+    form = output_format(output, ("text", "json", *_EXTRA_FORMATS))
+    start, seconds = options.drawn_span(start, seconds, is_drawn=form == "html", flag="-o X.html")
+    chosen = options.parse_settings(settings)
+    check_engine(engine)
+    find_stream(method, True, chosen)
     limits = read_ranges(ranges)
     recording = read(path, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
     inputs = [*recording.files, Path(ranges)]
-    if output is not None:
+    if output:
         check_output(output, inputs)
-    if is_page:
+    if form == "html":
         from liftbeat.report import page, plot
 
         plot.span(recording.channel, start, seconds)
     with progress(recording.name, recording.length) as advance:
         report = contents.make_report(
-            recording.name,
-            recording.channel,
+            recording,
             method=method,
             engine=engine,
-            options=options.parse_settings(settings),
+            options=chosen,
             ranges=limits,
             regular=regular,
-            warnings=recording.warnings,
             advance=advance,
         )
-    for warning in report.warnings:
-        say(f"warning: {warning}")
-    if suffix in _EXTRA_SUFFIXES:
+    warn(report.name, report.warnings)
+    if form in _EXTRA_FORMATS:
         with text_output(output, inputs) as file:
-            if is_page:
+            if form == "html":
                 file.write(page.page(report, start, seconds))
             else:
                 contents.write_csv(report, file)
         say(f"wrote {output}")
         output = None
-    as_json = as_json or suffix == ".json"
+    as_json = as_json or form == "json"
     with text_output(output, inputs) as file:
         print(json_text(contents.document(report)) if as_json else contents.text(report), file=file)

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from liftbeat.cli import options
+from liftbeat.cli.formats import output_format
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD, METHODS, find_method
 from liftbeat.terminal import say
@@ -16,10 +17,7 @@ def command(
     paths: Annotated[
         list[Path], Argument(metavar="DIR...", help="Folders of WFDB records, or single records.")
     ],
-    method: Annotated[
-        str,
-        Option(metavar="NAME", help=f"One of {', '.join(METHODS)}; a list with commas; or all."),
-    ] = DEFAULT_METHOD,
+    methods: options.Methods = None,
     lead: Annotated[
         str | None,
         Option(
@@ -52,20 +50,18 @@ def command(
     from liftbeat.io.output import check_output, text_output
     from liftbeat.score import results
     from liftbeat.score.beats import EC57_LEARNING_S, BeatScore
-    from liftbeat.score.matching import window_samples
+    from liftbeat.score.matching import check_window
     from liftbeat.score.records import Scoring, score_record
     from liftbeat.table import json_text
 
-    window_samples(window, 1)
+    form = output_format(output, as_json=as_json)
+    check_window(window)
     records, waves = _annotated(find_records(paths), waves, annotator)
     if waves and ec57:
         raise LiftbeatError("--ec57 is a convention for beats; leave it out when scoring waves")
-    every = [name for name, known in METHODS.items() if known.waves_stream or not waves]
-    names = every if method == "all" else [find_method(name).name for name in method.split(",")]
-    if beats_only := [name for name in names if name not in every]:
-        raise LiftbeatError(f"{beats_only[0]} finds beats only; choose one of {', '.join(every)}")
+    names = _methods(options.parse_names(methods), waves)
     scoring = Scoring(
-        methods=list(dict.fromkeys(names)),
+        methods=names,
         waves=waves,
         leads=lead or ("all" if vote else None),
         vote=vote,
@@ -78,7 +74,10 @@ def command(
     check_engine(engine)
     for name in names:
         find_stream(name, waves, scoring.options)
-    inputs = [*records, *(path.with_name(f"{path.stem}.{annotator}") for path in records)]
+    inputs = [
+        *records,
+        *(path.with_name(f"{path.stem}.{annotator}") for path in records if annotator),
+    ]
     if output is not None:
         check_output(output, inputs)
 
@@ -88,13 +87,23 @@ def command(
         if isinstance(found[0].total, BeatScore) and not found[0].total.beats:
             advice = "leave out --ec57" if ec57 else "check --annotator"
             raise LiftbeatError(f"there is no annotated beat to score; {advice}")
-        if as_json or (output is not None and output.suffix.lower() == ".json"):
+        if form == "json":
             text = json_text(results.document(found, scoring) | {"failures": batch.failures})
         else:
             text = "\n\n".join(table.text() for table in results.tables(found, scoring))
         with text_output(output, inputs) as file:
             print(text, file=file)
     batch.raise_failures()
+
+
+def _methods(asked: list[str], waves: bool) -> list[str]:
+    able = [name for name, method in METHODS.items() if method.waves_stream or not waves]
+    if "all" in asked:
+        return able
+    for name in asked:
+        if find_method(name).name not in able:
+            raise LiftbeatError(f"{name} finds beats only; choose one of {', '.join(able)}")
+    return asked or [DEFAULT_METHOD]
 
 
 def _annotated(paths: list[Path], waves: bool, annotator: str | None) -> tuple[list[Path], bool]:

@@ -14,9 +14,9 @@ import numpy as np
 from liftbeat.channel import Channel, Values, count_bits
 from liftbeat.errors import LiftbeatError
 from liftbeat.io import limits
+from liftbeat.io.columns import Column, read_table
 from liftbeat.io.recording import Contents
 from liftbeat.io.storage import Storage
-from liftbeat.io.table import Column, read_table
 
 NPY_MAGIC = b"\x93NUMPY"
 _NPY_HEADER_BYTES = 1 << 17

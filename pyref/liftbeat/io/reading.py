@@ -12,6 +12,9 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, cast
 
+import numpy as np
+from numpy.typing import DTypeLike
+
 from liftbeat.channel import Channel
 from liftbeat.errors import LiftbeatError
 from liftbeat.io.binary import NPY_MAGIC, read_npy, read_raw
@@ -23,9 +26,10 @@ from liftbeat.io.text import read_text
 from liftbeat.io.wfdb_records import read_wfdb
 from liftbeat.terminal import Advance, progress
 
-STANDARD_INPUT = "-"
+_STANDARD_INPUT = "-"
 # A file with one of these is read for itself, even beside a WFDB header of the same name.
 OWN_SUFFIXES = {".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".log", ".bin", ".raw", ".gz"}
+_DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _CHUNK_BYTES = 1 << 20
 _BYTES_WORTH_A_BAR = 1 << 24
 _FOREIGN = {
@@ -45,7 +49,7 @@ def read(
     *,
     fs: float | None = None,
     unit: str | None = None,
-    dtype: str | None = None,
+    dtype: DTypeLike | None = None,
     decimal: str | None = None,
 ) -> Recording:
     """Open a WFDB, EDF, BDF, .npy or text file, or standard input as "-".
@@ -55,14 +59,19 @@ def read(
     `decimal` is "point" or "comma", for text that leaves it open.
     """
     path = Path(path)
-    is_piped = str(path) == STANDARD_INPUT
+    is_piped = str(path) == _STANDARD_INPUT
+    if dtype is not None and not isinstance(dtype, str):
+        dtype = np.dtype(dtype).str.lstrip("|")
     if unit is not None and mv_per_unit(unit) is None and folded(unit) not in COUNT_UNITS:
         raise LiftbeatError(f"unknown unit {unit!r}; choose V, mV, uV or counts")
     if fs is not None and not 0 < fs < math.inf:
         raise LiftbeatError(f"a sample rate of {fs:g} Hz is not possible; check --fs")
+    if decimal is not None and decimal.lower() not in _DECIMAL_MARKS:
+        raise LiftbeatError(f"unknown decimal mark {decimal!r}; choose point or comma")
+    mark = decimal and _DECIMAL_MARKS[decimal.lower()]
     try:
-        header = None if is_piped or dtype else wfdb_header(path)
-        contents = read_wfdb(header) if header else _read_file(path, fs, dtype, decimal)
+        header = None if is_piped or dtype is not None else wfdb_header(path)
+        contents = read_wfdb(header) if header else _read_file(path, fs, dtype, mark)
         if not contents.channels:
             raise LiftbeatError("it holds no signals")
         channels = tuple(_overridden(channel, fs, unit) for channel in contents.channels)
@@ -107,7 +116,7 @@ def wfdb_header(path: Path) -> Path | None:
 
 
 def _read_file(path: Path, fs: float | None, dtype: str | None, decimal: str | None) -> Contents:
-    is_piped = str(path) == STANDARD_INPUT
+    is_piped = str(path) == _STANDARD_INPUT
     if not is_piped and not path.exists():
         raise LiftbeatError("no such file or WFDB record")
     if not is_piped and path.is_dir():

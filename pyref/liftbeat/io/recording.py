@@ -31,7 +31,10 @@ class Contents:
 
 @dataclass(frozen=True, repr=False)
 class Recording:
-    """The leads of a file, with one of them chosen. Samples are read on use."""
+    """The leads of a file, with one of them chosen. Samples are read on use.
+
+    `liftbeat.read` makes one. `channels`, `channel` and `index` are private to the package.
+    """
 
     name: str
     # Every file that the samples come from; a WFDB header is first.
@@ -88,6 +91,10 @@ class Recording:
         if wanted.isdecimal() and int(wanted) < len(self.channels):
             return int(wanted)
         raise LiftbeatError(f"{self.name} has no lead {wanted!r}; choose from {listed(self.leads)}")
+
+
+def in_memory(name: str, channel: Channel) -> Recording:
+    return Recording(name, (), (), (channel,), 0)
 
 
 def listed(leads: tuple[str, ...]) -> str:

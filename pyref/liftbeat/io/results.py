@@ -1,15 +1,17 @@
-"""Beats and waves as CSV, JSON or WFDB annotations, written a block of rows at a time."""
+"""Results as CSV, JSON or WFDB annotations, written a block of rows at a time."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
 
+from liftbeat import __version__
 from liftbeat.analysis import Analysis
-from liftbeat.channel import Span
+from liftbeat.channel import Span, Values
 from liftbeat.io.output import csv_text
+from liftbeat.io.recording import Recording
 from liftbeat.quality import GOOD, REASONS, overall
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows
@@ -34,12 +36,13 @@ class Result:
     fs: float
     length: int
     method: str
+    options: Mapping[str, int]
     analysis: Analysis
 
 
 def remarks(analysis: Analysis, fs: float) -> list[str]:
     """What a person should know beside the rows: warnings, gaps, and where the signal is bad."""
-    lines = [*analysis.warnings, *_listed("gap", analysis.gaps, fs)]
+    lines = [*analysis.warnings, *listed_spans("gap", analysis.gaps, fs)]
     if analysis.quality is None:
         return lines
     if not len(analysis.rows) and (reason := REASONS.get(overall(analysis.quality))):
@@ -47,11 +50,11 @@ def remarks(analysis: Analysis, fs: float) -> list[str]:
     for state, reason in REASONS.items():
         spans = [(start, stop) for start, stop, quality in analysis.quality if quality == state]
         what = "poor quality" if state == "poor" else "no beats"
-        lines += [f"{line}: {reason}" for line in _listed(what, spans, fs)]
+        lines += [f"{line}: {reason}" for line in listed_spans(what, spans, fs)]
     return lines
 
 
-def _listed(what: str, spans: list[Span], fs: float) -> list[str]:
+def listed_spans(what: str, spans: list[Span], fs: float) -> list[str]:
     if len(spans) <= _LISTED_SPANS:
         return [f"{what} from {start / fs:.3f} s to {stop / fs:.3f} s" for start, stop in spans]
     total = sum(stop - start for start, stop in spans) / fs
@@ -90,9 +93,21 @@ def write_csv(out: IO[str], results: Sequence[Result], *, named: bool) -> None:
             out.write("".join([f"{name}{','.join(cells)}\n" for cells in block]))
 
 
+def write_signal(out: IO[str], pieces: Iterable[tuple[int, Values]], recording: Recording) -> None:
+    """Pieces, each with its first sample, as CSV. A missing sample has no line."""
+    out.write("time_s,ECG (mV)\n" if recording.unit else "time_s,ECG\n")
+    for start, values in pieces:
+        present = np.flatnonzero(np.isfinite(values))
+        for first in range(0, len(present), _ROWS_AT_ONCE):
+            places = present[first : first + _ROWS_AT_ONCE]
+            cells = np.column_stack([(start + places) / recording.fs, values[places]])
+            out.write("%.6f,%.7g\n" * len(places) % tuple(cells.ravel().tolist()))
+
+
 def write_json(out: IO[str], results: Sequence[Result], *, named: bool) -> None:
     """One record's object, or with `named` a list of them under "records"."""
-    out.write(f'{{"format_version": {FORMAT_VERSION},' + ' "records": [{' * named)
+    out.write(f'{{\n  "format_version": {FORMAT_VERSION},\n  "liftbeat_version": "{__version__}",')
+    out.write('\n"records": [{' * named)
     for number, result in enumerate(results):
         out.write("\n}, {\n" if number else "\n")
         for key, value in _facts(result).items():
@@ -117,6 +132,7 @@ def _facts(result: Result) -> dict[str, Any]:
         "fs": result.fs,
         "samples": result.length,
         "method": result.method,
+        "options": dict(result.options),
         "quality": None if quality is None else overall(quality),
         "not_good": [
             {"quality": state, **span(start, stop)}

@@ -19,6 +19,11 @@ _SLOPE_ANCHORS = 32
 _FEW_STEPS = 8
 _JITTER_QUANTILE = 0.99
 _MARKS_EVERY = 256
+# Of the steps from one stamp to the next.
+MIN_RISING_SHARE = 0.8
+_STRAY_STEP_SHARE = 0.01
+# In periods. Rounding alone gives up to half of one.
+_MAX_STEADY_JITTER = 0.6
 # A month at 1000 Hz. A longer step is a clock being set.
 _MAX_HOLE_SAMPLES = 30 * 86400 * 1000
 # Where clocks start again from 0: minutes, hours, half days, days, and binary counters.
@@ -39,7 +44,7 @@ class Pace:
 
     @property
     def is_steady(self) -> bool:
-        return self.packet == 1 and self.jitter < 0.6 * self.period
+        return self.packet == 1 and self.jitter < _MAX_STEADY_JITTER * self.period
 
     @property
     def tolerance(self) -> float:
@@ -62,7 +67,9 @@ class Timing:
 def mostly_rises(values: Values) -> bool:
     """Strict enough that a slow drift or a second sensor does not pass for a clock."""
     steps = np.diff(values[np.isfinite(values)])
-    return bool(len(steps) > _FEW_STEPS and np.mean(steps < 0) < 0.01 < np.mean(steps > 0))
+    if len(steps) <= _FEW_STEPS:
+        return False
+    return bool(np.mean(steps < 0) < _STRAY_STEP_SHARE < np.mean(steps > 0))
 
 
 def find_pace(stamps: Values, modulus: float | None = None) -> Pace | None:
@@ -73,7 +80,7 @@ def find_pace(stamps: Values, modulus: float | None = None) -> Pace | None:
     counts, steps = np.diff(rows), np.diff(times)
     lag = int(np.clip(len(rows) // 8, 1, _SLOPE_ANCHORS))
     period = float(np.median((times[lag:] - times[:-lag]) / (rows[lag:] - rows[:-lag])))
-    if not 0 < period < np.inf or np.mean(steps > 0) < 0.8:
+    if not 0 < period < np.inf or np.mean(steps > 0) < MIN_RISING_SHARE:
         return None
     # Holes only lengthen steps, so short ones measure the jitter. That refines the period.
     for _ in range(3):

@@ -1,6 +1,7 @@
 """WFDB records: one or many segments, one or many rates."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,6 +16,7 @@ from liftbeat.errors import LiftbeatError, describe
 from liftbeat.io import limits
 from liftbeat.io.names import is_other_unit, mv_per_unit
 from liftbeat.io.recording import Contents
+from liftbeat.io.text.lines import decoded
 
 # By format: the bits of a sample, and the bytes that it takes (0 if compressed). The lowest value
 # of those bits marks a missing sample.
@@ -25,6 +27,8 @@ _FORMATS = {
 }
 _DIFFERENCES_FORMAT = "8"
 _NO_FILE = "~"
+# The rest of a signal's line, from this field on, is its name.
+_NAME_FIELD = 8
 # wfdb decodes every signal of a file to give one, so a read is cut to this many samples in all.
 _DECODED_AT_ONCE = 1 << 22
 
@@ -40,6 +44,17 @@ def read_wfdb(path: Path) -> Contents:
 
 
 @contextmanager
+def wfdb_library() -> Iterator[Any]:
+    """wfdb, imported on first use. Our users can do nothing about its deprecated pandas calls."""
+    with warnings.catch_warnings():
+        for category in (DeprecationWarning, PendingDeprecationWarning, FutureWarning):
+            warnings.filterwarnings("ignore", category=category, module=r"wfdb\.")
+        import wfdb
+
+        yield wfdb
+
+
+@contextmanager
 def _reporting(what: str) -> Iterator[None]:
     """wfdb answers a malformed file with whichever exception comes first."""
     try:
@@ -47,25 +62,27 @@ def _reporting(what: str) -> Iterator[None]:
     except (OSError, MemoryError, LiftbeatError):
         raise
     except Exception as error:
-        raise LiftbeatError(f"{what} is not valid WFDB ({describe(error)})") from error
+        raise LiftbeatError(
+            f"{what} is not valid WFDB ({describe(error)}); correct it, or copy it again"
+        ) from error
 
 
 def _header(path: Path) -> tuple[Any, list[list[str]]]:
     """wfdb's reading of the header, and the fields of each line as written."""
-    import wfdb
-
     if path.stat().st_size > limits.MAX_HEADER_BYTES:
         raise LiftbeatError(f"{path.name} is over the limit of {limits.MAX_HEADER_BYTES:,} bytes")
-    text = path.read_bytes().decode("utf-8-sig", errors="replace")
+    text = decoded(path.read_bytes())
     if any(len(line) > limits.MAX_LINE_CHARACTERS for line in text.splitlines()):
-        raise LiftbeatError(f"a line is over the limit of {limits.MAX_LINE_CHARACTERS:,} bytes")
+        raise LiftbeatError(
+            f"a line is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters"
+        )
     lines = [fields for line in text.split("\n") if (fields := line.split())]
     lines = [fields for fields in lines if not fields[0].startswith("#")]
     if not lines:
         raise LiftbeatError(f"{path.name} is empty")
     if len(lines[0]) > 1 and lines[0][1].isdecimal():
         limits.check_declared(int(lines[0][1]))
-    with _reporting(path.name):
+    with wfdb_library() as wfdb, _reporting(path.name):
         header = wfdb.rdheader(_record_name(path))
     limits.check_declared(header.n_sig, header.sig_len or 0)
     # wfdb takes its defaults for a rate or a length that it cannot read.
@@ -99,12 +116,13 @@ def _read_segment(path: Path, header: Any, lines: list[list[str]], fs: float) ->
     channels = []
     for number, fields in enumerate(lines[1:]):
         per_frame = header.samps_per_frame[number] or 1
-        # wfdb drops a micro sign, and takes 200 for the gain 0 that means "not calibrated".
+        # wfdb drops what is not ASCII, and takes 200 for the gain 0 that means "not calibrated".
         gain, _, unit = "".join(fields[2:3]).partition("/")
         millivolts = mv_per_unit(unit or "mV") if gain.split("(")[0].strip("0.") else None
+        name = " ".join(fields[_NAME_FIELD:]) or header.sig_name[number]
         channels.append(
             Channel(
-                name=header.sig_name[number] or f"signal {number}",
+                name=name or f"signal {number}",
                 fs=fs * per_frame,
                 length=frames * per_frame,
                 read=_reader(path, header, number),

@@ -12,11 +12,15 @@ from liftbeat.report.screening import MIN_MEASURED_FRACTION
 from liftbeat.report.summary import statistic
 
 _INCHES = (5.0, 3.3)
+_AXES_BOX = (0.12, 0.13, 0.84, 0.84)  # left, bottom, width and height, as shares of the figure
 _BEFORE_S, _AFTER_S = 0.32, 0.6
 _FULL_WINDOW_RR_MS = 750
 _MIN_ON_TIME_FRACTION = 0.25
 _MAX_STACKED_BEATS = 400
 _MAX_TREND_POINTS = 600
+# Each with its length and the shortest recording that it is used for, in seconds.
+_TIME_UNITS = (("h", 3600, 7200), ("min", 60, 180), ("s", 1, 0))
+_RATE_MARGIN_BPM = 10
 _TREND_COLOUR = plot.WAVE_COLOURS["P"]
 
 
@@ -65,7 +69,7 @@ def trend(channel: Channel, rows: Rows, rr_ms: Floats) -> Figure | None:
     if np.isnan(rr_ms).all():
         return None
     duration = channel.length / channel.fs
-    unit, seconds = ("h", 3600) if duration > 7200 else ("min", 60) if duration > 180 else ("s", 1)
+    unit, seconds = next((unit, s) for unit, s, least_s in _TIME_UNITS if duration > least_s)
     times = rows["sample"] / channel.fs / seconds
     rates = rhythm.MS_PER_MINUTE / rr_ms
     figure, axes = _chart(unit, "beats a minute")
@@ -83,13 +87,13 @@ def trend(channel: Channel, rows: Rows, rr_ms: Floats) -> Figure | None:
         axes.fill_between(times, slowest, fastest, color=_TREND_COLOUR, alpha=0.2, linewidth=0)
     axes.plot(times, line, color=_TREND_COLOUR, linewidth=1.2)
     axes.set(xlim=(0, duration / seconds))
-    axes.set_ylim(max(np.nanmin(rates) - 10, 0), np.nanmax(rates) + 10)
+    axes.set_ylim(max(np.nanmin(rates) - _RATE_MARGIN_BPM, 0), np.nanmax(rates) + _RATE_MARGIN_BPM)
     axes.grid(color=plot.RULE, linewidth=0.5)
     return figure
 
 
 def _chart(x_label: str, y_label: str) -> tuple[Figure, Axes]:
     figure = Figure(_INCHES)
-    axes = figure.add_axes((0.12, 0.13, 0.86, 0.84))
+    axes = figure.add_axes(_AXES_BOX)
     plot.style(axes, x_label, y_label, font_points=9)
     return figure, axes

@@ -1,19 +1,20 @@
 """Everything that a report says, and its plain forms: tables, JSON and CSV."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, TextIO
 
 from liftbeat import __version__
 from liftbeat.analysis import Analysis, Options, analyse
 from liftbeat.channel import Channel
+from liftbeat.io.recording import Recording
 from liftbeat.io.results import remarks
 from liftbeat.measurements import measure
 from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.reference.rows import Rows
-from liftbeat.report.limits import DEFAULT_RANGES, Range, Ranges, read_ranges
+from liftbeat.report import DEFAULT_RANGES
 from liftbeat.report.quantities import PER_BEAT, QUANTITIES
+from liftbeat.report.range_files import Range, Ranges
 from liftbeat.report.rhythm import REGULAR_ZONE_MS
 from liftbeat.report.screening import Screening, screen
 from liftbeat.report.summary import Summary, summarize
@@ -44,17 +45,16 @@ class Report:
 
 
 def make_report(
-    name: str,
-    channel: Channel,
+    recording: Recording,
     *,
     method: str = DEFAULT_METHOD,
     engine: str = "c",
     options: Options = None,
     ranges: Ranges | None = None,
     regular: bool = False,
-    warnings: Sequence[str] = (),
     advance: Advance | None = None,
 ) -> Report:
+    name, channel = recording.name, recording.channel
     analysis = analyse(
         channel,
         waves=True,
@@ -64,17 +64,16 @@ def make_report(
         with_quality=True,
         advance=advance,
     )
-    measured = measure(channel, channel.fs, analysis.rows, engine=engine)
+    measured = measure(recording, None, analysis.rows, engine=engine)
     summary = summarize(measured, regular=regular)
-    screening = screen(measured, ranges or read_ranges(DEFAULT_RANGES), regular=regular)
-    said = [*warnings, *remarks(analysis, channel.fs)]
+    screening = screen(measured, ranges or DEFAULT_RANGES, regular=regular)
+    said = [*recording.warnings, *remarks(analysis, channel.fs)]
     return Report(
         name, channel, method, options, regular, analysis, measured, summary, screening, said
     )
 
 
 def document(report: Report) -> dict[str, Any]:
-    summary = asdict(report.summary)
     return {
         "format_version": FORMAT_VERSION,
         "liftbeat_version": __version__,
@@ -87,7 +86,7 @@ def document(report: Report) -> dict[str, Any]:
         "options": dict(report.options or {}),
         "beats": len(report.measured),
         "regular_zone": report.regular,
-        "summary": summary,
+        "summary": asdict(report.summary),
         "screening": asdict(report.screening),
         "warnings": report.warnings,
         "notice": DISCLAIMER,

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from liftbeat import __version__
-from liftbeat.report import charts, contents, plot, rhythm, stages
+from liftbeat.report import STRIP_S, charts, contents, plot, rhythm, stages
 from liftbeat.report.contents import Report
 from liftbeat.report.summary import rr_intervals
 from liftbeat.table import Table
@@ -19,7 +19,7 @@ from liftbeat.terminal import printable
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(report: Report, start_s: float = 0.0, seconds: float = plot.STRIP_S) -> str:
+def page(report: Report, start_s: float = 0.0, seconds: float = STRIP_S) -> str:
     """`start_s` and `seconds` choose the first strip, which the detector's stages follow."""
     cards = "".join(
         f"<div><dt>{label}</dt><dd>{value} <small>{unit}</small></dd></div>"

@@ -16,14 +16,14 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from liftbeat.channel import Channel
 from liftbeat.errors import LiftbeatError
 from liftbeat.reference.rows import ABSENT, POINTS, Rows
+from liftbeat.report import STRIP_S
 from liftbeat.report.rhythm import Floats
 from liftbeat.terminal import printable
 
 INK, MUTED, RULE = "#1c2430", "#5b6675", "#d9dee5"
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 WAVE_COLOURS = {"P": "#0072b2", "QRS": "#d55e00", "T": "#009e73"}
-STRIP_S = 10.0
-FORMATS = (".png", ".svg")
+_SUFFIXES = (".png", ".svg")
 
 _SMALL_S, _SMALL_MV, _SMALL_PER_LARGE = 0.04, 0.1, 5
 _GRID_COLOURS = ("#fbe9e7", "#f2bfba")
@@ -40,8 +40,8 @@ _PNG_DPI = 150
 
 def check_plot(path: Path, channel: Channel, start_s: float, seconds: float) -> None:
     """Refuse what `save_plot` would, before any long work."""
-    if path.suffix.lower() not in FORMATS:
-        raise LiftbeatError(f"cannot draw {path.name}; end the name with {' or '.join(FORMATS)}")
+    if path.suffix.lower() not in _SUFFIXES:
+        raise LiftbeatError(f"cannot draw {path.name}; end the name with {' or '.join(_SUFFIXES)}")
     span(channel, start_s, seconds)
 
 

@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 
 from liftbeat.reference.rows import Rows
-from liftbeat.report import rhythm
-from liftbeat.report.limits import DEFAULT_RANGES, Range, Ranges, read_ranges
-from liftbeat.report.quantities import QUANTITIES
-from liftbeat.report.rhythm import Floats
+from liftbeat.report import DEFAULT_RANGES, rhythm
+from liftbeat.report.quantities import PER_BEAT, QUANTITIES
+from liftbeat.report.range_files import Range, Ranges, read_ranges
+from liftbeat.report.rhythm import Floats, Mask
 from liftbeat.report.summary import rr_intervals, statistic
 
 # A wave that few beats have, as P in atrial fibrillation, says nothing about the recording.
 MIN_MEASURED_FRACTION = 0.5
-MIN_MEASURED_BEATS = 3
-MIN_RHYTHM_INTERVALS = 4
+_MIN_MEASURED_BEATS = 3
+_MIN_RHYTHM_INTERVALS = 4
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ def screen(
     With `regular`, waves are judged in the regular-RR zone only. Rate and rhythm never are.
     """
     limits = ranges if isinstance(ranges, Ranges) else read_ranges(ranges)
-    rr = rr_intervals(measured)
-    values = _wave_values(measured[rhythm.regular_zone(rr)] if regular else measured)
+    rr = rr_intervals(measured, also=PER_BEAT)
+    values = _wave_values(measured, rhythm.regular_zone(rr) if regular else slice(None))
     values |= _rhythm_values(rr)
     checks = tuple(
         _check(quantity, values.get(quantity, np.nan), allowed)
@@ -59,14 +59,14 @@ def screen(
 
 def _typical(values: Floats) -> float:
     found = statistic(values)
-    enough = found.count >= max(MIN_MEASURED_FRACTION * len(values), MIN_MEASURED_BEATS)
+    enough = found.count >= max(MIN_MEASURED_FRACTION * len(values), _MIN_MEASURED_BEATS)
     return found.median if enough else np.nan
 
 
-def _wave_values(measured: Rows) -> dict[str, float]:
-    values = {name: _typical(measured[name]) for name in measured.dtype.names or ()}
+def _wave_values(measured: Rows, beats: Mask | slice) -> dict[str, float]:
+    values = {name: _typical(measured[name][beats]) for name in PER_BEAT}
     unit = "counts" if np.isnan(measured["r_height_mv"]).all() else "mv"
-    q, r = measured[f"q_height_{unit}"], measured[f"r_height_{unit}"]
+    q, r = measured[f"q_height_{unit}"][beats], measured[f"r_height_{unit}"][beats]
     return values | {"q_to_r_percent": _typical(100 * np.abs(q) / np.where(r > 0, r, np.nan))}
 
 
@@ -77,7 +77,7 @@ def _rhythm_values(rr_ms: Floats) -> dict[str, float]:
         "rr_ms": cycle.median,
         "heart_rate_bpm": statistic(rhythm.MS_PER_MINUTE / cycles).median,
     }
-    if cycle.count >= MIN_RHYTHM_INTERVALS:
+    if cycle.count >= _MIN_RHYTHM_INTERVALS:
         values["dropped_beats"] = float(rhythm.dropped(rr_ms).sum())
         values["irregular_percent"] = float(100 * rhythm.irregular(rr_ms).sum() / cycle.count)
     return values

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from importlib import import_module
 from textwrap import fill
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from liftbeat.analysis import find_stream
+from liftbeat.analysis import find_stream, reference_trace
 from liftbeat.counts import to_counts
 from liftbeat.reference.rows import Stage, Trace
 from liftbeat.report import plot
@@ -20,6 +19,8 @@ from liftbeat.report.rhythm import Floats
 MAX_SECONDS = 60
 # The detector runs again from this long before the span, so that its levels have settled.
 _LEAD_IN_S, _LEAD_OUT_S = 30, 5
+_PICKER_STEPS_PER_OCTAVE = 256
+_LABEL_COLUMNS = 13
 _BAND_INCHES, _DECISION_INCHES = 0.75, 1.6
 
 
@@ -38,10 +39,10 @@ class View:
 
 def _picked(bands: dict[str, str], label: str) -> View:
     note = "A peak above the threshold is a beat, unless it is too near a taller one."
-    return View(bands, "picker.height", label, note, "picker.threshold", 256)
+    return View(bands, "picker.height", label, note, "picker.threshold", _PICKER_STEPS_PER_OCTAVE)
 
 
-VIEWS = {
+_VIEWS = {
     "multiscale": View(
         {
             "multiscale.slope": "slope",
@@ -74,9 +75,9 @@ def draw(report: Report, start_s: float, seconds: float) -> tuple[Figure, str] |
     name, options = find_stream(report.method, False, report.options)
     start, stop = plot.span(report.channel, start_s, seconds)
     runs = list(_traces(report, name, options, start, stop))
-    if not runs or name not in VIEWS:
+    if not runs or name not in _VIEWS:
         return None
-    view = VIEWS[name]
+    view = _VIEWS[name]
     limits = start_s, start_s + plot.shown_seconds(report.channel, start_s, seconds)
 
     def series(stage: str, log2_steps: int = 0) -> tuple[Floats, Floats]:
@@ -124,9 +125,8 @@ def _traces(
         channel, length=length, spans=None, read=lambda a, b: channel.read(first + a, first + b)
     )
     counts = to_counts(excerpt)
-    run = import_module(f"liftbeat.reference.{name}").run
     for at, samples in counts.runs():
-        trace = run(samples, counts.fs, *([] if options is None else [options]))
+        trace = reference_trace(name, samples, counts.fs, options)
         yield trace, (first + at * counts.step) / channel.fs, 1 / counts.exact_fs
 
 
@@ -157,7 +157,7 @@ def _panels(labels: list[str], limits: tuple[float, float]) -> tuple[Figure, lis
     )
     panels = [figure.add_subplot(grid[row]) for row in range(len(labels))]
     for axes, label in zip(panels, labels, strict=True):
-        plot.style(axes, "s" if axes is panels[-1] else "", fill(label, 13))
+        plot.style(axes, "s" if axes is panels[-1] else "", fill(label, _LABEL_COLUMNS))
         axes.set(xlim=limits, yticks=[])
         axes.tick_params(labelbottom=axes is panels[-1])
     return figure, panels

@@ -1,5 +1,6 @@
 """`liftbeat.summarize`: from each beat's measurements to the recording's."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,8 +52,9 @@ def summarize(measured: Rows, *, regular: bool = False) -> Summary:
     )
 
 
-def rr_intervals(measured: Rows) -> Floats:
-    if not isinstance(measured, np.ndarray) or "rr_ms" not in (measured.dtype.names or ()):
+def rr_intervals(measured: Rows, also: Iterable[str] = ()) -> Floats:
+    """`also` names other fields that the rows must have."""
+    if not isinstance(measured, np.ndarray) or {"rr_ms", *also} - set(measured.dtype.names or ()):
         raise LiftbeatError("these are not measurements; pass the result of liftbeat.measure")
     return measured["rr_ms"].astype(np.float64)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from liftbeat.errors import LiftbeatError
+from liftbeat.io.wfdb_records import wfdb_library
 from liftbeat.reference.fixed import Ints
 from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows
 
@@ -78,8 +79,6 @@ def waves_by_beat(points: dict[str, Ints]) -> Rows:
 
 
 def _read(record: Path, annotator: str, fs: float | None) -> list[tuple[int, str]]:
-    import wfdb
-
     path = Path(f"{record}.{annotator}")
     try:
         whole = path.read_bytes().endswith(_END_OF_FILE)
@@ -89,7 +88,8 @@ def _read(record: Path, annotator: str, fs: float | None) -> list[tuple[int, str
     if not whole:
         raise damaged
     try:
-        annotation = wfdb.rdann(str(Path(record).absolute()), annotator)
+        with wfdb_library() as wfdb:
+            annotation = wfdb.rdann(str(Path(record).absolute()), annotator)
     except (ValueError, IndexError, KeyError, TypeError) as error:
         raise damaged from error
     # A multi-rate record is annotated in frames, which may hold several samples of a lead.

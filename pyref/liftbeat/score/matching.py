@@ -6,15 +6,18 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.reference.fixed import Ints
 
 WINDOW_MS = 150.0
-MAX_WINDOW_MS = 10_000
+_MAX_WINDOW_MS = 10_000
+
+
+def check_window(window_ms: float) -> None:
+    if not 0 < window_ms <= _MAX_WINDOW_MS:
+        raise LiftbeatError(
+            f"the window is {window_ms:g} ms; give one above 0, up to {_MAX_WINDOW_MS}"
+        )
 
 
 def window_samples(window_ms: float, fs: float) -> int:
     """The largest distance that is still within the window."""
-    if not 0 < window_ms <= MAX_WINDOW_MS:
-        raise LiftbeatError(
-            f"the window is {window_ms:g} ms; give one above 0, up to {MAX_WINDOW_MS}"
-        )
     return int(window_ms * fs / 1000)
 
 

@@ -42,6 +42,7 @@ class Scored:
     record: Path
     method: str
     lead: str
+    number: int  # among the leads of the record
     position: int  # among the leads that were asked for
     annotator: str
     score: BeatScore | WaveScore
@@ -76,7 +77,7 @@ def score_record(scoring: Scoring, path: Path) -> list[Scored]:
             score = _score(scoring, record, annotator, rows, lead.fs)
             label = f"vote at {lead.lead}" if per_lead else "vote"
             label = label if scoring.vote else lead.lead
-            results.append(Scored(record, method, label, position, annotator, score))
+            results.append(Scored(record, method, label, lead.index, position, annotator, score))
     return results
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from liftbeat import __version__
 from liftbeat.score.beats import BeatScore, total_beats
 from liftbeat.score.records import Scored, Scoring
 from liftbeat.score.waves import (
@@ -55,10 +56,9 @@ def groups(results: Sequence[Scored]) -> list[Group]:
     found = []
     for method, positions in by_method.items():
         by_record: dict[str, list[Scored]] = defaultdict(list)
-        for position, members in positions.items():
-            leads = {member.lead for member in members}
-            lead = leads.pop() if len(leads) == 1 else f"#{position + 1}"
-            found.append(_group(method, lead, {name(m.record): m.score for m in members}))
+        for members in positions.values():
+            scores = {name(member.record): member.score for member in members}
+            found.append(_group(method, _lead_label(members), scores))
             for member in members:
                 by_record[name(member.record)].append(member)
         shared = all(len({m.annotator for m in leads}) == 1 for leads in by_record.values())
@@ -69,6 +69,14 @@ def groups(results: Sequence[Scored]) -> list[Group]:
             }
             found.append(_group(method, BETTER_LEAD, best))
     return found
+
+
+def _lead_label(members: Sequence[Scored]) -> str:
+    """What `--lead` would take: the name that the records share, or else the number."""
+    for labels in ({one.lead for one in members}, {str(one.number) for one in members}):
+        if len(labels) == 1:
+            return labels.pop()
+    return "mixed"
 
 
 def _group(method: str, lead: str, scores: dict[str, BeatScore | WaveScore]) -> Group:
@@ -83,6 +91,7 @@ def _group(method: str, lead: str, scores: dict[str, BeatScore | WaveScore]) -> 
 def document(found: Sequence[Group], scoring: Scoring) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
+        "liftbeat_version": __version__,
         "scored": "waves" if scoring.waves else "beats",
         "window_ms": scoring.window_ms,
         "start_s": scoring.start_s,

@@ -4,23 +4,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
-from liftbeat.errors import LiftbeatError
 from liftbeat.io import limits, names
+from liftbeat.io.columns import Column, read_table
 from liftbeat.io.recording import Contents
-from liftbeat.io.table import Column, read_table
 from liftbeat.io.text.body import Body
 from liftbeat.io.text.cells import Field
 from liftbeat.io.text.header import Header, read_header
 from liftbeat.io.text.layout import Layout, find_layout, transposed
 from liftbeat.io.text.lines import Lines
+from liftbeat.io.text.start import first_row
 
-_DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _HEAD_LINES = 1 << 17
 
 
 def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) -> Contents:
-    if decimal is not None and decimal.lower() not in _DECIMAL_MARKS:
-        raise LiftbeatError(f"unknown decimal mark {decimal!r}; choose point or comma")
+    """`decimal` is the decimal mark itself, if the user gave it."""
     lines = Lines(chunks)
     batches = iter(lines)
     head: list[str] = []
@@ -31,7 +29,8 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
         if len(head) >= _HEAD_LINES or size >= limits.MAX_HEADER_BYTES:
             break
     head = transposed(head)
-    layout, start = find_layout(head, _DECIMAL_MARKS[decimal.lower()] if decimal else None)
+    layout = find_layout(head, decimal)
+    start = first_row(head, layout)
     header = read_header(head[:start], layout)
     layout = _with_empty_leads(layout, header)
     body = Body(layout, first_line=start + 1)

@@ -9,7 +9,15 @@ import numpy as np
 
 from liftbeat.channel import Values, stretches
 from liftbeat.io.storage import scratch_storage
-from liftbeat.io.text.cells import ARROW, COMMENT_STARTS, SPACES, bare, is_missing_mark, split
+from liftbeat.io.text.cells import (
+    AFTER_NOISE,
+    ARROW,
+    COMMENT_STARTS,
+    SPACES,
+    bare,
+    is_missing_mark,
+    split,
+)
 from liftbeat.io.text.layout import Layout
 from liftbeat.io.timing import mostly_rises
 
@@ -20,6 +28,8 @@ _RECENT_ROWS = 50
 _FLOAT_BYTES = 8
 # Instruments write 9.9e37 or the largest float for an overload.
 _MAX_VALUE = 1e37
+_DIGIT = re.compile(r"\d")
+_NUMBER_START = re.compile(r"[-+]?\d")
 _SAMPLE, _BLANK, _WORDS, _COMMENT = range(4)
 
 
@@ -131,8 +141,16 @@ class Body:
         if line.lstrip().startswith(COMMENT_STARTS):
             return _COMMENT
         # The serial monitor stamps remarks too.
-        has_number = np.isfinite(values[int(ARROW in line and len(values) > 1)])
-        if has_number or re.match(r"[-+]?\d", bare(line.split(ARROW)[-1])):
+        held = values[int(ARROW in line and len(values) > 1) :]
+        # A footer such as `Mean,0.1` has numbers as well, but no digit in its first cell.
+        is_spoilt = np.isfinite(held).any() and all(map(_DIGIT.search, unread))
+        text = bare(line.split(ARROW)[-1])
+        if (
+            np.isfinite(held[0])
+            or is_spoilt
+            or _NUMBER_START.match(text)
+            or AFTER_NOISE.fullmatch(text)
+        ):
             self._note("has a cell that is no number and was taken as missing", number)
             return _SAMPLE
         return _WORDS

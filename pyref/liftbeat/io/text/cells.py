@@ -17,7 +17,11 @@ COMMENT_STARTS = ("#", "%", "//")
 # The Arduino serial monitor puts this between its clock and each line.
 ARROW = " -> "
 NUMBER = re.compile(r"[-+]?(?:\d(?:[\d.,]|[ ']\d{3})*|[.,]\d+)(?:[eE][-+]?\d+)?|0[xX][\da-fA-F]+")
+# A number after line noise, such as a serial port gives as it opens.
+AFTER_NOISE = re.compile(r"[^\sA-Za-z]{1,16}\d")
 
+# Of a number or a clock time. `int` refuses thousands of digits.
+_MAX_CHARACTERS = 64
 _MISSING = re.compile(
     r"|[!?*.x-]{1,3}|[-+]?(?:nan|inf|infinity)|n/?a|<na>|null|none|nil|missing|ovf|err|error"
     r"|#(?:n/a|nv|value!|wert!|num!|div/0!)|lo[+-]?|off|(?:leads?|electrodes?)[ _-]?off\W*",
@@ -71,7 +75,7 @@ def _lenient(cell: str) -> float:
         return float(cell or "nan")
     except ValueError:
         cell = signed(cell.strip())
-        if len(cell) > 64 or not NUMBER.fullmatch(cell) or cell.count(".") > 1:
+        if len(cell) > _MAX_CHARACTERS or not NUMBER.fullmatch(cell) or cell.count(".") > 1:
             return math.nan
         return int(cell, 16) if "x" in cell.lower() else float(cell.replace(" ", ""))
 
@@ -84,6 +88,14 @@ def signed(cell: str) -> str:
 
 def bare(cell: str) -> str:
     return cell.strip().removeprefix("=").strip("\"'").strip()
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    """Bare cells, without the empty ones at the end."""
+    cells = [bare(cell) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def is_missing_mark(cell: str) -> bool:
@@ -121,7 +133,7 @@ def _seconds(text: str) -> Values:
 def _minute(before: str, after: str) -> float:
     """The start of the minute, in seconds. A date counts only if its year comes first."""
     head, tail = _BEFORE_SECONDS.fullmatch(before), _AFTER_SECONDS.fullmatch(after)
-    if head is None or tail is None or len(before) > 64:
+    if head is None or tail is None or len(before) > _MAX_CHARACTERS:
         return math.nan
     year, month, day, days, hours, minutes = (int(part or 0) for part in head.groups())
     half, sign, zone_hours, zone_minutes = tail.groups()

@@ -14,6 +14,10 @@ from liftbeat.io.text.layout import Layout
 
 _MAX_LINE_CHARACTERS = 1 << 15
 _TITLE_LINES = 5
+# Titles of columns that the rows leave empty.
+_MAX_SPARE_TITLES = 8
+# An interval with no unit is in seconds only if that gives an ECG's rate.
+_MAX_INTERVAL_S = 0.02
 _VALUE = r"(?P<value>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
 _BETWEEN = (
     r"[\s\"':=,;|(\[]{0,64}(?:in )?(?P<before>k?hz|sps|[mu]?s(?:ec)?\b)?[\s\"':=,;|)\]\[]{0,64}"
@@ -65,7 +69,7 @@ def read_header(lines: list[str], layout: Layout) -> Header:
     title = max(titles, key=_tellingness, default=[])
     title = [name if " " not in name or names.is_known(name) else "" for name in title]
     return Header(
-        _rates(lines, layout) or _rates(_paired(lines, layout), layout),
+        stated_rates(lines, layout) or stated_rates(_paired(lines, layout), layout),
         {**dict(enumerate(title)), **_listed_names(lines, layout, has_titles=bool(title))},
         {place: unit.strip("()[]") for place, unit in enumerate(units)},
         _common_unit(lines),
@@ -95,7 +99,11 @@ def _cells(line: str, layout: Layout) -> list[str]:
         while len(cells) > layout.width and not cells[-1]:
             cells.pop()
         is_spaced = layout.separator == SPACES or layout.width == 1
-        if needed <= len(cells) <= (layout.width if is_spaced else layout.width + 8):
+        if (
+            needed
+            <= len(cells)
+            <= (layout.width if is_spaced else layout.width + _MAX_SPARE_TITLES)
+        ):
             return cells
     # R leaves out the name of its column of row numbers.
     cells = [bare(cell) for cell in ways[0]]
@@ -170,7 +178,7 @@ def _common_unit(lines: list[str]) -> str:
     return found.pop() if len({names.mv_per_unit(unit) for unit in found}) == 1 else ""
 
 
-def _rates(lines: list[str], layout: Layout) -> tuple[float, ...]:
+def stated_rates(lines: list[str], layout: Layout) -> tuple[float, ...]:
     """Every different rate that the header states."""
     lines = [names.folded(re.sub(r"(?<=\d[eE])-", "\0", line)).replace("\0", "-") for line in lines]
     unfiltered = [line for line in lines if not _NOT_A_RATE.search(line)]
@@ -192,7 +200,7 @@ def _hertz(found: re.Match[str], layout: Layout, *, is_interval: bool) -> float 
         text = text.split(",")[0]
     value = float(text.replace(",", "."))
     if is_interval or names.seconds_per_unit(unit):
-        seconds = value * (names.seconds_per_unit(unit) or (value < 0.02))
+        seconds = value * (names.seconds_per_unit(unit) or (value < _MAX_INTERVAL_S))
         return round(1 / seconds, 6) if seconds else None
     # No ECG is sampled at 1.000 Hz.
     is_grouped = re.fullmatch(r"\d\d?[.,]\d{3}", text)

@@ -1,4 +1,4 @@
-"""The separator, the decimal mark, the columns of numbers and the first row of data."""
+"""The separator, the decimal mark and the columns of numbers."""
 
 import re
 from collections import Counter
@@ -20,14 +20,22 @@ from liftbeat.io.text.cells import (
     is_missing_mark,
     signed,
     split,
+    trimmed,
 )
+from liftbeat.io.timing import MIN_RISING_SHARE
 
 # A separator that no line holds: the whole line is one cell.
-WHOLE_LINE = "\x1f"
+_WHOLE_LINE = "\x1f"
 _SAMPLED_LINES = 400
 _SAMPLED_CHARACTERS = 1 << 18
-_ROWS_TO_START = 5
 _MIN_ROW_OF_SAMPLES = 100
+# A width that fewer rows have is a title's or a spoilt row's.
+_MIN_WIDTH_SHARE = 0.1
+# A column that is filled in fewer rows holds remarks.
+_MIN_FILLED_SHARE = 0.01
+_MIN_WHOLE_NUMBER_SHARE = 0.9
+_MIN_PLAIN_NUMBER_SHARE = 0.05
+_MAX_CELL_CHARACTERS = 128
 _DRESSED = re.compile(
     r"(?P<prefix>[>{\"']*[^\W\d][\w +-]*[\"']?[:=]\s*|[\[(]*)"
     rf"(?P<number>{NUMBER.pattern})"
@@ -75,28 +83,28 @@ def transposed(lines: list[str]) -> list[str]:
     return lines[: filled[0]] + cells if is_lone and len(cells) >= _MIN_ROW_OF_SAMPLES else lines
 
 
-def find_layout(lines: list[str], decimal: str | None) -> tuple[Layout, int]:
-    """The layout, and the index of the first line of data."""
+def find_layout(lines: list[str], decimal: str | None) -> Layout:
     sample = _sample(lines)
     separator = _separator(sample)
-    rows = [_trimmed(split(line, separator)) for line in sample]
+    rows = [trimmed(split(line, separator)) for line in sample]
     widths = Counter(map(len, rows))
-    width = max((n for n, count in widths.items() if count >= len(rows) / 10), default=0)
+    width = max(
+        (n for n, count in widths.items() if count >= _MIN_WIDTH_SHARE * len(rows)), default=0
+    )
     if width > limits.MAX_CHANNELS:
         raise LiftbeatError(
             f"{width} columns, and the limit is {limits.MAX_CHANNELS}; save one sample a line"
         )
     if separator == "," and _is_decimal_comma(rows, lines, decimal):
-        separator, decimal, width = WHOLE_LINE, ",", 1
-        rows = [_trimmed(split(line, separator)) for line in sample]
+        separator, decimal, width = _WHOLE_LINE, ",", 1
+        rows = [trimmed(split(line, separator)) for line in sample]
     columns = [[row[place] for row in rows if place < len(row)] for place in range(width)]
     found = [one for place in range(width) if (one := _field(place, columns, len(rows)))]
     if not found:
         what = "no column of numbers" if any(map(str.strip, lines)) else "the file is empty"
         raise LiftbeatError(f"{what}; expected a table with one sample a line")
     filled = frozenset(n for n in range(width) if not all(map(is_missing_mark, columns[n])))
-    layout = Layout(separator, width, tuple(_with_decimals(found, separator, decimal)), filled)
-    return layout, _first_data_line(lines, layout)
+    return Layout(separator, width, tuple(_with_decimals(found, separator, decimal)), filled)
 
 
 def _sample(lines: list[str]) -> list[str]:
@@ -126,7 +134,7 @@ def _separator(sample: list[str]) -> str:
         # A space that always has three digits after it, in some lines only, groups thousands.
         is_grouped = all(re.fullmatch(r"\s*-?\d{1,3}( \d{3})*\s*", line) for line in sample[5:])
         is_single = is_grouped and len(set(map(len, words[5:]))) > 1
-        return WHOLE_LINE if is_single or not is_common([len(w) > 1 for w in words]) else SPACES
+        return _WHOLE_LINE if is_single or not is_common([len(w) > 1 for w in words]) else SPACES
     is_spaced = [
         len(row) > 1
         and all(re.fullmatch(r"[-+]?[\d:]+(,\d+)?([eE][-+]?\d+)?", word) for word in row)
@@ -137,17 +145,10 @@ def _separator(sample: list[str]) -> str:
     return SPACES if is_common(is_spaced) and not has_arrow else ","
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    cells = [bare(cell) for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
 def _is_decimal_comma(rows: list[list[str]], lines: list[str], decimal: str | None) -> bool:
     """Whether `12,5` is one number. Commas that do both jobs in a row are refused."""
     whole = [row for row in rows if all(re.fullmatch(r"[-+]?\d+([eE][-+]?\d+)?", c) for c in row)]
-    if len(whole) < 0.9 * len(rows) or not whole or decimal == ".":
+    if len(whole) < _MIN_WHOLE_NUMBER_SHARE * len(rows) or not whole or decimal == ".":
         return False
     width = Counter(map(len, whole)).most_common(1)[0][0]
     titles = _title_width(lines)
@@ -174,7 +175,7 @@ def _is_decimal_comma(rows: list[list[str]], lines: list[str], decimal: str | No
     if has_fractions or titles == 1:
         return True
     steps = np.diff([float(row[0]) for row in pairs])
-    if np.mean(steps > 0 if len(steps) else [1]) > 0.8:
+    if np.mean(steps > 0 if len(steps) else [1]) > MIN_RISING_SHARE:
         return False
     raise LiftbeatError(
         f"{','.join(pairs[0])} may be one number or two columns; {_AMBIGUOUS_COMMA}"
@@ -188,7 +189,7 @@ def _title_width(lines: list[str]) -> int | None:
         if re.fullmatch(r"[-+\d,\s]*\d[,\s]*", line):
             break
         above = line if line.strip(", ") else above
-    cells = _trimmed(split(above.lstrip("#% "), ","))
+    cells = trimmed(split(above.lstrip("#% "), ","))
     if len(cells) == 2 and names.is_unit(cells[1]) and not names.is_unit(cells[0]):
         return 1  # A setting such as `Unit,µV`, above a single column.
     is_known = [names.is_known(cell) or names.is_unit(cell) for cell in cells]
@@ -202,8 +203,12 @@ def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list
     cells = [signed(cell) for cell in columns[place] if not is_missing_mark(cell)]
     if sum(map(is_clock, cells)) > len(cells) / 2:
         return Field(place, is_clock=True), []
-    matches = [found for cell in cells if len(cell) < 128 and (found := _DRESSED.fullmatch(cell))]
-    if len(matches) <= max(len(cells) / 2, rows / 100):
+    matches = [
+        found
+        for cell in cells
+        if len(cell) < _MAX_CELL_CHARACTERS and (found := _DRESSED.fullmatch(cell))
+    ]
+    if len(matches) <= max(len(cells) / 2, _MIN_FILLED_SHARE * rows):
         return None
     prefix, suffix = (_commonest([m[part] for m in matches]) for part in ("prefix", "suffix"))
     numbers = [m["number"] for m in matches if (m["prefix"], m["suffix"]) == (prefix, suffix)]
@@ -251,32 +256,7 @@ def _shown_decimal(numbers: list[str]) -> str | None:
     if not all(grouped):
         return last
     # Decimals that always have three digits would not be left off other numbers.
-    has_plain = len(numbers) - len(marked) > len(numbers) / 20
+    has_plain = len(numbers) - len(marked) > _MIN_PLAIN_NUMBER_SHARE * len(numbers)
     if has_plain or any(number.count(last) > 1 for number in marked):
         return "," if last == "." else "."
     return "." if last == "." else None
-
-
-def _first_data_line(lines: list[str], layout: Layout) -> int:
-    start, count = None, 0
-    for number, line in enumerate(lines):
-        if not line.strip(' \t,;|"'):
-            continue
-        if layout.is_data(line) and (count or not _is_numbered_title(line, layout)):
-            start, count = start if count else number, count + 1
-            if count == _ROWS_TO_START:
-                break
-        elif count < 2 and not re.match(r"\s*[-+]?\d[\d.,;\s-]*$", line):
-            count = 0
-    if start is None:
-        raise LiftbeatError("no row of numbers; expected a table with one sample a line")
-    return start
-
-
-def _is_numbered_title(line: str, layout: Layout) -> bool:
-    """pandas names unnamed columns 0, 1, 2, with an empty name for its index."""
-    cells = _trimmed(split(line, layout.separator))
-    numbers = cells[1:] if cells[:1] == [""] else cells
-    return len(cells) > (1 if cells != numbers else 2) and numbers == [
-        str(number) for number in range(len(numbers))
-    ]

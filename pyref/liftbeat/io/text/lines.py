@@ -19,6 +19,7 @@ _PROBE_BYTES = 4096
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 _MAX_CONTROL_SHARE = 0.03
+_MIN_ASCII_SHARE = 0.7
 _TIDIED = {
     **dict.fromkeys("\0\x1a\ufeff\u200b\u200e\u200f", ""),
     **dict.fromkeys("\u2212\u2013", "-"),
@@ -43,8 +44,7 @@ class Lines:
     def __init__(self, chunks: Iterator[bytes]) -> None:
         first = next(chunks, b"")
         self._chunks = chain([first], chunks, [b""])
-        encoding = _encoding(first[:_PROBE_BYTES])
-        errors = _WINDOWS_FALLBACK if encoding == "utf-8" else "replace"
+        encoding, errors = _codec(first)
         probe = first.decode(encoding, "replace")
         # Loggers pad the end of a file with zero bytes.
         probe = probe.rstrip("\0") or probe
@@ -76,6 +76,18 @@ class Lines:
             yield [rest]
 
 
+def decoded(data: bytes) -> str:
+    """A whole small file, such as one of settings, with "\\n" for each line end."""
+    text = data.decode(*_codec(data)).removeprefix("\ufeff")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _codec(head: bytes) -> tuple[str, str]:
+    """The encoding, and the name of its error handler."""
+    encoding = _encoding(head[:_PROBE_BYTES])
+    return encoding, _WINDOWS_FALLBACK if encoding == "utf-8" else "replace"
+
+
 def _encoding(probe: bytes) -> str:
     for mark, encoding in _MARKS:
         # Raw samples may begin with the same bytes as a mark.
@@ -90,4 +102,4 @@ def _encoding(probe: bytes) -> str:
 
 def _is_mostly_ascii(probe: bytes, encoding: str) -> bool:
     text = probe.decode(encoding, "replace")
-    return len(re.findall(r"[ -~\t\r\n]", text)) >= 0.7 * (len(text) - 1)
+    return len(re.findall(r"[ -~\t\r\n]", text)) >= _MIN_ASCII_SHARE * (len(text) - 1)

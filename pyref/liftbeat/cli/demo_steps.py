@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from liftbeat.channel import array_channel
+from liftbeat.examples import as_recording, example_ecg
 from liftbeat.io.recording import Recording
 from liftbeat.mcu import MissingTool
 from liftbeat.mcu.profile import profile
@@ -19,7 +19,6 @@ from liftbeat.score.annotations import Beats, read_beats
 from liftbeat.score.beats import score_beats
 from liftbeat.score.records import is_annotated
 from liftbeat.score.waves import score_waves, total_waves
-from liftbeat.synthetic import generate
 from liftbeat.table import Table
 
 NEXT_STEPS = """\
@@ -42,23 +41,11 @@ class Example:
 
 
 def synthetic() -> Example:
-    ecg = generate(
-        _PROOF_S,
-        seed=1,
-        bpm=72,
-        variability=0.03,
-        pattern="N" * 5 + "V" + "N" * 35 + "A" + "N" * 35,
-        noise_mv=0.01,
-        wander_mv=0.1,
-        mains_mv=0.01,
-    )
-    channel = array_channel(ecg.counts, ecg.fs)
-    channel = replace(channel, name="synthetic", mv_per_unit=1 / ecg.gain)
+    ecg = example_ecg()
     ectopic = len(ecg.kinds) - ecg.kinds.count("N")
-    heading = f"Synthetic ECG: {_PROOF_S} s at {ecg.fs:g} Hz, "
+    heading = f"Synthetic ECG: {len(ecg.counts) / ecg.fs:g} s at {ecg.fs:g} Hz, "
     heading += f"with {ectopic} ectopic beats, noise and wander"
-    recording = Recording("Synthetic ECG", (), (), (channel,), 0)
-    return Example(recording, heading, Beats(ecg.r_peaks, ecg.kinds, []), ecg.waves)
+    return Example(as_recording(ecg), heading, Beats(ecg.r_peaks, ecg.kinds, []), ecg.waves)
 
 
 def recorded(recording: Recording) -> Example:

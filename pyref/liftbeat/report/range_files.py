@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from liftbeat.errors import LiftbeatError
+from liftbeat.io.text.lines import decoded
 from liftbeat.report.quantities import QUANTITIES
 
 FORMAT_VERSION = 1
-DEFAULT_RANGES = "adult"
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("ranges").glob("*.toml"))}
 _MAX_FILE_BYTES = 1 << 20
 
@@ -53,7 +53,7 @@ def read_ranges(source: str | PathLike[str]) -> Ranges:
     try:
         if len(text) > _MAX_FILE_BYTES:
             raise LiftbeatError(f"it is over {_MAX_FILE_BYTES} bytes")
-        return _parse(tomllib.loads(text.decode("utf-8-sig")), path.stem)
+        return _parse(tomllib.loads(decoded(text)), path.stem)
     except (ValueError, RecursionError, OverflowError) as error:
         raise LiftbeatError(f"{path} is not a usable range file: {error}") from error
 

@@ -12,7 +12,7 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.io import names
 from liftbeat.io.holes import with_holes
 from liftbeat.io.recording import Contents, ecg_leads, listed
-from liftbeat.io.timing import Pace, Timing, find_pace, find_timing, mostly_rises
+from liftbeat.io.timing import MIN_RISING_SHARE, Pace, Timing, find_pace, find_timing, mostly_rises
 
 _SURVEY_CELLS = 1 << 21
 _SURVEY_ROWS = 1 << 17
@@ -21,6 +21,8 @@ _PLAUSIBLE_HZ = (50, 40_000)
 _GUESSED_UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "days": 86400}
 _RATES_AGREE = 0.02
 _MAX_STRAY_S = 0.1
+# A signal steps both up and down at least this often, and a clock does not.
+_MIN_WAVERING_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def _is_time(column: Column) -> bool:
 
 def _wavers(values: Values) -> bool:
     steps = np.diff(values[np.isfinite(values)])
-    return bool(min((steps > 0).sum(), (steps < 0).sum()) > len(steps) / 20)
+    return bool(min((steps > 0).sum(), (steps < 0).sum()) > _MIN_WAVERING_SHARE * len(steps))
 
 
 def _as_clock(column: Column, first: Values) -> _Clock | None:
@@ -101,7 +103,7 @@ def _as_clock(column: Column, first: Values) -> _Clock | None:
     if not is_time and (names.ecg_likeness(column.name) > 0 or names.mv_per_unit(column.unit)):
         return None
     steps = np.diff(present)
-    counts_up = len(steps) > 1 and np.mean(steps == 1) > 0.8
+    counts_up = len(steps) > 1 and np.mean(steps == 1) > MIN_RISING_SHARE
     unit = 1.0 if column.is_clock else names.seconds_per_unit(column.unit or column.name)
     if counts_up and not unit:
         # A counter that restarts again and again wraps; one restart is reported as a step back.
