@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from liftbeat.channel import Channel, Span
+from liftbeat.analysis import Signal, source_of
+from liftbeat.channel import Span
 from liftbeat.counts import Converted, to_counts
 from liftbeat.engines import engine_module
 from liftbeat.errors import LiftbeatError
-from liftbeat.io.recording import Recording
 from liftbeat.reference.fixed import INT16_MAX, Counts, Ints
 from liftbeat.reference.measure import (
     CYCLES,
@@ -23,13 +22,13 @@ from liftbeat.reference.measure import (
 )
 from liftbeat.reference.rows import ABSENT, POINTS, WAVES_DTYPE, Rows
 
-FIELDS = (
+_FIELDS = (
     *(f"{name}_ms" for name in INTERVALS),
     "heart_rate_bpm",
     *(f"{name}_{unit}" for unit in ("mv", "counts") for name in HEIGHTS),
     "t_polarity",
 )
-MEASUREMENTS_DTYPE = np.dtype([(name, np.float64) for name in FIELDS])
+_MEASUREMENTS_DTYPE = np.dtype([(name, np.float64) for name in _FIELDS])
 # How each QTc grows when QT and RR are stretched together.
 _QTC_EXPONENTS = {"qtc_bazett": 1 / 2, "qtc_fridericia": 2 / 3}
 # Samples either side of a beat that hold any of its points, with the windows beside them.
@@ -37,14 +36,14 @@ _REACH = INT16_MAX + 256
 
 
 def measure(
-    signal: ArrayLike | Recording | Channel,
-    fs: float | None,
     waves: Rows,
+    signal: Signal,
+    fs: float | None = None,
     *,
     counts_per_mv: float | None = None,
     engine: str = "c",
 ) -> Rows:
-    """Intervals and heights for each row that `delineate` gave, by any method.
+    """Intervals and heights for each row that `delineate` gave for this signal, by any method.
 
     Every field is a float with its unit in its name, and NaN where it cannot be measured. The
     fields in mV need floats (which are mV), a calibrated `Recording`, or `counts_per_mv`. Those in
@@ -53,7 +52,7 @@ def measure(
     module = engine_module(engine, "measure")
     counts = _calibrated(signal, fs, counts_per_mv)
     given = _checked(waves, counts.channel.length, counts.step)
-    result = np.full(len(given["sample"]), np.nan, MEASUREMENTS_DTYPE)
+    result = np.full(len(given["sample"]), np.nan, _MEASUREMENTS_DTYPE)
     for start, samples, first, fresh, stop in _portions(counts, given["sample"] // counts.step):
         part = np.zeros(stop - first, WAVES_DTYPE)
         for name, column in given.items():
@@ -67,13 +66,9 @@ def measure(
     return result
 
 
-def _calibrated(
-    signal: ArrayLike | Recording | Channel, fs: float | None, counts_per_mv: float | None
-) -> Converted:
-    counts = to_counts(signal.channel if isinstance(signal, Recording) else signal, fs)
+def _calibrated(signal: Signal, fs: float | None, counts_per_mv: float | None) -> Converted:
+    counts = to_counts(source_of(signal, fs), fs)
     channel = counts.channel
-    if fs not in (None, channel.fs):
-        raise LiftbeatError(f"the recording is at {channel.fs:g} Hz, not {fs}; pass None for fs")
     if counts_per_mv is None:
         return counts
     if channel.mv_per_unit is not None:

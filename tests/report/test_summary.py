@@ -9,7 +9,7 @@ from liftbeat.synthetic import WIDE, Shape, generate
 
 def measured(seconds=60, **arguments):
     ecg = generate(seconds, 500, **arguments)
-    return liftbeat.measure(ecg.millivolts, ecg.fs, ecg.waves)
+    return liftbeat.measure(ecg.waves, ecg.millivolts, ecg.fs)
 
 
 def intervals(*rr_ms):

@@ -91,10 +91,10 @@ def test_waves_are_scored_on_lead_ii_where_each_lead_is_marked(tmp_path, capsys)
 
 def test_leads_that_share_their_marks_also_get_the_better_lead(tmp_path, capsys):
     record(tmp_path, "a", "atr", "q1c")
-    good, flat, better = results(capsys, tmp_path, "--waves", "--lead", "0,1")
+    good, flat, better = results(capsys, tmp_path, "--delineate", "--lead", "0,1")
     assert flat["total"]["mae_ms"] is None
     assert (better["lead"], better["total"]["points"]) == ("better lead", good["total"]["points"])
-    assert main(["score", str(tmp_path), "--waves", "--lead", "0,1"]) == 0
+    assert main(["score", str(tmp_path), "--delineate", "--lead", "0,1"]) == 0
     assert "CSE SD" in capsys.readouterr().out
 
 
@@ -118,12 +118,12 @@ def test_a_bad_record_is_listed_and_the_rest_are_scored(tmp_path, capsys):
     [
         (["--ec57"], "no annotated beat"),
         (["--annotator", "qrs"], "no WFDB record with a .qrs"),
-        (["--waves", "--annotator", "atr"], "marks no wave"),
+        (["--delineate", "--annotator", "atr"], "marks no wave"),
         (["--window", "0"], "window"),
         (["--window", "1e308"], "window"),
         (["--lead", "v9"], "no lead"),
         (["--method", "best"], "unknown method"),
-        (["--waves", "--annotator", "atr", "--method", "haar-product"], "finds beats only"),
+        (["--delineate", "--annotator", "atr", "--method", "haar-product"], "finds beats only"),
         (["-o", "a.dat"], "never overwritten"),
         (["-o", "a.atr"], "end -o with .txt or .json"),
         (["nowhere"], "no such folder"),

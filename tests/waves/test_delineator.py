@@ -155,8 +155,8 @@ def test_one_sample_at_a_time_across_the_counters_wrap_and_within_the_delay(fs):
 
 def test_measurements_of_the_delineators_own_points():
     ecg = generate(30, 500, noise_mv=0.005, gain=1000)
-    expected = liftbeat.measure(ecg.millivolts, 500, ecg.waves)
-    found = liftbeat.measure(ecg.millivolts, 500, liftbeat.delineate(ecg.millivolts, 500))
+    expected = liftbeat.measure(ecg.waves, ecg.millivolts, 500)
+    found = liftbeat.measure(liftbeat.delineate(ecg.millivolts, 500), ecg.millivolts, 500)
     tolerances = {"rr_ms": 2, "pr_ms": 10, "qrs_ms": 12, "qt_ms": 15, "st_level_mv": 0.01}
     tolerances |= {f"{wave}_height_mv": 0.03 for wave in "pqrst"} | {"t_polarity": 0}
     for field, tolerance in tolerances.items():

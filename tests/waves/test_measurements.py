@@ -48,7 +48,7 @@ def table(rows):
 def test_the_generators_intervals_and_heights(fs, engine):
     ecg = generate(20, fs, ventricular=0.2, atrial=0.1, gain=2000)
     found = liftbeat.measure(
-        ecg.counts, fs, points_of(ecg.waves), counts_per_mv=2000, engine=engine
+        points_of(ecg.waves), ecg.counts, fs, counts_per_mv=2000, engine=engine
     )
     check_intervals(found, ecg.waves, fs)
     for wave in "pqrst":
@@ -59,7 +59,7 @@ def test_the_generators_intervals_and_heights(fs, engine):
 @pytest.mark.parametrize(("st_mv", "t_mv"), [(0.2, 0.4), (-0.15, 0.3), (0.3, -0.1)])
 def test_st_level_and_t_polarity_under_an_offset_and_mains(st_mv, t_mv):
     ecg = generate(10, 500, shape=replace(NORMAL, st_mv=st_mv, t_mv=t_mv), mains_mv=0.04)
-    found = liftbeat.measure(ecg.millivolts + 3, 500, ecg.waves)
+    found = liftbeat.measure(ecg.waves, ecg.millivolts + 3, 500)
     assert_allclose(found["st_level_mv"], st_mv, atol=0.011)
     assert_array_equal(found["t_polarity"], np.sign(t_mv))
 
@@ -69,20 +69,20 @@ def test_intervals_of_the_qtdb_annotations():
     assert headers
     for header in headers:
         waves = waves_by_beat(read_waves(header.with_suffix(""), "q1c"))
-        found = liftbeat.measure(liftbeat.read(header), None, waves)
+        found = liftbeat.measure(waves, liftbeat.read(header))
         check_intervals(found, waves, 250)
         assert np.isfinite(found["qrs_ms"]).any()
 
 
 def test_millivolts_need_a_calibration_and_counts_need_integers():
     ecg = generate(5)
-    raw = liftbeat.measure(ecg.counts, 360, ecg.waves)
+    raw = liftbeat.measure(ecg.waves, ecg.counts, 360)
     assert np.isnan(raw["r_height_mv"]).all()
     assert_array_equal(raw["r_height_counts"], 240)
-    physical = liftbeat.measure(ecg.millivolts, 360, ecg.waves)
+    physical = liftbeat.measure(ecg.waves, ecg.millivolts, 360)
     assert np.isnan(physical["r_height_counts"]).all()
     assert_allclose(physical["r_height_mv"], 1.2)
-    wide = liftbeat.measure(ecg.counts * np.int32(1000) + 5_000_000, 360, ecg.waves)
+    wide = liftbeat.measure(ecg.waves, ecg.counts * np.int32(1000) + 5_000_000, 360)
     assert_allclose(wide["r_height_counts"], 240_000, rtol=0.01)
 
 
@@ -93,7 +93,7 @@ def test_no_interval_spans_a_gap(missing, engine):
     signal = ecg.millivolts
     start = ecg.waves["t_on"][3] + 1
     signal[start : start + missing] = np.nan
-    found = liftbeat.measure(signal, 360, ecg.waves, engine=engine)
+    found = liftbeat.measure(ecg.waves, signal, 360, engine=engine)
     for name, absent in [("qt_ms", [3]), ("rr_ms", [0, 4]), ("qtc_bazett_ms", [0, 3, 4])]:
         assert np.flatnonzero(np.isnan(found[name])).tolist() == absent
     assert np.isfinite(found["qrs_ms"]).all()
@@ -104,18 +104,18 @@ def test_a_long_signal_gives_the_same_in_pieces(monkeypatch):
     signal = ecg.millivolts
     signal[300_000:303_000] = np.nan
     monkeypatch.setattr(counts_module, "PIECE_SAMPLES", 7001)
-    pieces = liftbeat.measure(signal, 2000, ecg.waves)
+    pieces = liftbeat.measure(ecg.waves, signal, 2000)
     before = ecg.waves["sample"] < 300_000
     waves = ecg.waves[before & (ecg.waves["t_off"] < 300_000)]
     check_intervals(pieces[: len(waves)], waves, 2000)
     monkeypatch.undo()
-    assert_array_equal(table(pieces), table(liftbeat.measure(signal, 2000, ecg.waves)))
+    assert_array_equal(table(pieces), table(liftbeat.measure(ecg.waves, signal, 2000)))
 
 
 @engines
 def test_no_beats_give_no_rows(engine):
     for length in (0, 100):
-        assert len(liftbeat.measure(np.zeros(length), 360, generate(0.1).waves, engine=engine)) == 0
+        assert len(liftbeat.measure(generate(0.1).waves, np.zeros(length), 360, engine=engine)) == 0
 
 
 def test_bad_input_is_named():
@@ -129,4 +129,4 @@ def test_bad_input_is_named():
         (ecg.counts, ecg.waves, {"engine": "rust"}, "unknown engine"),
     ]:
         with pytest.raises(liftbeat.LiftbeatError, match=message):
-            liftbeat.measure(signal, 360, waves, **options)
+            liftbeat.measure(waves, signal, 360, **options)

@@ -123,8 +123,8 @@ def interval_errors(
         found = liftbeat.delineate(recording)
         window = window_samples(WINDOW_MS, recording.fs)
         theirs, ours = match(marked["r_peak"], found["r_peak"], window)
-        expected = liftbeat.measure(recording, None, marked)[theirs]
-        measured = liftbeat.measure(recording, None, found)[ours]
+        expected = liftbeat.measure(marked, recording)[theirs]
+        measured = liftbeat.measure(found, recording)[ours]
         for field, parts in errors.items():
             difference = measured[field] - expected[field]
             parts.append(difference[np.isfinite(difference)])

@@ -30,7 +30,8 @@ def command(
         bool, Option("--vote", help="Score the vote of those leads, or of all, instead.")
     ] = False,
     waves: Annotated[
-        bool, Option("--waves", help="Score wave boundaries. Implied where only they are marked.")
+        bool,
+        Option("--delineate", help="Score wave boundaries. Implied where only they are marked."),
     ] = False,
     annotator: Annotated[
         str | None,

@@ -64,7 +64,7 @@ def make_report(
         with_quality=True,
         advance=advance,
     )
-    measured = measure(recording, None, analysis.rows, engine=engine)
+    measured = measure(analysis.rows, recording, engine=engine)
     summary = summarize(measured, regular=regular)
     screening = screen(measured, ranges or DEFAULT_RANGES, regular=regular)
     said = [*recording.warnings, *remarks(analysis, channel.fs)]
