@@ -3,7 +3,9 @@
 `python build.py` compiles it into the source tree. Installers reach it as a hatchling build hook.
 """
 
+import os
 import re
+import shlex
 import shutil
 import sys
 import tempfile
@@ -65,7 +67,8 @@ def compile_module(name: str, headers: list[Path], sources: list[Path], *macros:
         sources=[str(source) for source in sources],
         include_dirs=[str(CSRC / "include")],
         define_macros=[(macro, None) for macro in macros],
-        extra_compile_args=COMPILE_FLAGS,
+        # The user's come last, so that they win.
+        extra_compile_args=[*COMPILE_FLAGS, *shlex.split(os.environ.get("CFLAGS", ""))],
     )
     with tempfile.TemporaryDirectory() as scratch:
         built = Path(ffi.compile(tmpdir=scratch))

@@ -67,7 +67,11 @@ static inline uint16_t harness_crc_step(uint16_t crc, uint8_t byte) {
 
 static inline uint16_t harness_put(uint16_t crc, uint8_t byte) {
     lb_harness_write_byte(byte);
+#ifdef HARNESS_IN_MEMORY
+    return crc;
+#else
     return harness_crc_step(crc, byte);
+#endif
 }
 
 static void harness_record(uint8_t tag, uint32_t value) {

@@ -16,7 +16,7 @@ import pytest
 import needs
 from liftbeat.cli import main
 from liftbeat.mcu import DeviceError, cases, protocol
-from liftbeat.mcu.device import BuiltIn
+from liftbeat.mcu.device import Program
 from mcu.rigs import gcc
 
 
@@ -120,7 +120,7 @@ def test_another_protocol_version_is_refused():
 def test_the_bytes_are_those_that_the_docs_show():
     assert crc_hqx(b"123456789", 0xFFFF) == 0x29B1, "the check value of CRC-16/CCITT-FALSE"
     sent = protocol.request(protocol.Command.PUSH, 7, [1, -2])
-    reply = BuiltIn().exchange([sent])
+    reply = Program(harness()).exchange([sent])
     page = (needs.ROOT / "docs" / "protocol.md").read_text()
     assert sent.hex(" ") in page
     assert reply[len(protocol.BOOT) :].hex(" ") in page

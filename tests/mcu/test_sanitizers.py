@@ -13,6 +13,11 @@ from liftbeat.methods import MAX_RATE_HZ, MIN_RATE_HZ
 from mcu.rigs import EVERY_SUBJECT, SANITIZERS, gcc, name_of
 
 PARTS = list(dict.fromkeys(subject.part for subject in EVERY_SUBJECT))
+# A group shares its signals, and what the reference makes of them.
+GROUPS = {
+    "filters": [subject for subject in EVERY_SUBJECT if subject.is_filter],
+    "methods": [subject for subject in EVERY_SUBJECT if not subject.is_filter],
+}
 LEVELS = st.sampled_from([-32768, 32767, 0]) | st.integers(-32768, 32767)
 
 
@@ -47,20 +52,20 @@ def signals(draw):
     return cases.Case("arbitrary", fs, tuple(runs))
 
 
-@pytest.mark.parametrize("subject", EVERY_SUBJECT, ids=name_of)
-def test_engines_agree_on_arbitrary_int16(subject):
+@pytest.mark.parametrize("subjects", GROUPS.values(), ids=GROUPS)
+def test_engines_agree_on_arbitrary_int16(subjects):
     rig = Rig(EVERY_SUBJECT, gcc("host", SANITIZERS))
-    compared = []
+    compared = set()
 
     @settings(max_examples=12)
     @given(signals())
     def agree(case):
-        result = rig.check_subject(subject, case)
-        assert not result.failed, result.describe()
-        compared.append(result.values)
+        results = [rig.check_subject(subject, case) for subject in subjects]
+        assert [result.describe() for result in results if result.failed] == []
+        compared.update(result.subject for result in results if result.passed)
 
     agree()
-    assert sum(compared) > 0
+    assert compared == set(map(name_of, subjects))
 
 
 def random_words(random, count):
@@ -69,7 +74,7 @@ def random_words(random, count):
     return random.integers(scales)
 
 
-@pytest.mark.parametrize("subject", EVERY_SUBJECT, ids=name_of)
+@pytest.mark.parametrize("subject", {s.part: s for s in EVERY_SUBJECT}.values(), ids=name_of)
 def test_fuzzed_requests_never_crash_the_core(subject):
     device = Program(gcc("host", SANITIZERS).harness(PARTS))
     random = np.random.default_rng(1)

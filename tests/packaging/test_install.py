@@ -85,8 +85,9 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     assert_commands_work(install(wheel, tmp_path), tmp_path)
 
 
-def test_a_git_url(tmp_path):
+def test_a_git_url(tmp_path, monkeypatch):
     """Of a new repository that holds the working tree, so that uncommitted changes count."""
+    monkeypatch.setenv("CFLAGS", "-O0")  # Quicker, and the wheel is tested optimised.
     repository = tmp_path / "repository"
     git = [needs.tool("git", "git"), "-c", "user.name=test", "-c", "user.email=test@localhost"]
     run(*git, "init", "--quiet", repository, cwd=tmp_path)

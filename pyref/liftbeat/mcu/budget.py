@@ -149,9 +149,7 @@ def as_text(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] 
         f"{profile.signal}, {profile.seconds:g} s at {profile.fs} Hz, {calls} a call",
     ]
     if any(name.endswith("_push_block") for name in profile.functions):
-        lines.append(
-            "The loop over the samples counts here; around push it is yours, and does not."
-        )
+        lines.append("These figures include the loop over the samples. Those of push do not.")
     parts = [
         "\n".join(map(printable, lines)),
         _figure_table(profile, limits, earlier).text(),

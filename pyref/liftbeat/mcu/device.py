@@ -18,6 +18,8 @@ from liftbeat.mcu.protocol import Command, Hello, Records, Status, Tag
 
 Step = tuple[Command, ArrayLike]
 MEMORY_BYTES = 16 << 20
+# The most that the harness loses between the blocks of one subject.
+_ALIGNMENT_BYTES = 64
 _START_SECONDS = 30
 _SECONDS_PER_REQUEST_BYTE = 0.002
 
@@ -28,14 +30,19 @@ def time_limit(requests: bytes) -> float:
 
 
 class Device(ABC):
+    # Whether replies carry a checksum. Those of the memory port do not.
+    summed = True
+
     @abstractmethod
     def exchange(self, requests: Sequence[bytes]) -> bytes | memoryview:
         """The replies to these requests."""
 
     @cached_property
     def hello(self) -> Hello:
-        sent = [protocol.request(Command.HELLO, 0)]
-        return protocol.read_hello(protocol.read_replies(self.exchange(sent), sent)[0])
+        return protocol.read_hello(self._replies([protocol.request(Command.HELLO, 0)])[0])
+
+    def _replies(self, sent: Sequence[bytes]) -> tuple[Records, Status]:
+        return protocol.read_replies(self.exchange(sent), sent, summed=self.summed)
 
     def require(self, subject: str) -> None:
         if subject not in self.hello.subjects:
@@ -51,10 +58,10 @@ class Device(ABC):
             protocol.request(command, sequence, words)
             for sequence, (command, words) in enumerate(self.split(subject, steps, blocks))
         ]
-        records, status = protocol.read_replies(self.exchange(sent), sent)
+        records, status = self._replies(sent)
         if status == Status.LB_ERR_MEMORY:
             needed = protocol.values(records, Tag.INFO).max()
-            if needed + 64 > self.hello.memory_bytes:
+            if needed + _ALIGNMENT_BYTES > self.hello.memory_bytes:
                 raise DoesNotFit(
                     f"it needs {needed:,} B of RAM, and the target has "
                     f"{self.hello.memory_bytes:,} B free"
@@ -89,6 +96,7 @@ def with_enough_room(run: Callable[[int], tuple[int, memoryview]], requests: byt
 class BuiltIn(Device):
     """The harness and the tapped core that were compiled with this package."""
 
+    summed = False
     _one_at_a_time = threading.Lock()
 
     def exchange(self, requests: Sequence[bytes]) -> memoryview:

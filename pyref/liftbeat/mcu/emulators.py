@@ -73,6 +73,8 @@ def _library_and_handle(engine: Any) -> tuple[Any, Any]:
 
 
 class Unicorn(Emulator):
+    summed = False
+
     def __init__(self, toolchain: Toolchain, image: Path) -> None:
         super().__init__(toolchain, image)
         self._unicorn = extra("unicorn")

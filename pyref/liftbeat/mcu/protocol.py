@@ -63,10 +63,10 @@ def request(command: int, sequence: int, words: ArrayLike = ()) -> bytes:
     return SYNC + body + struct.pack("<H", crc_hqx(body, _CRC_START))
 
 
-def check_reply(reply: bytes | memoryview, sent: bytes) -> Status:
+def check_reply(reply: bytes | memoryview, sent: bytes, *, summed: bool = True) -> Status:
     """The status of one whole reply, if it is intact and answers the request that was sent."""
     status, sequence, crc = struct.unpack("<BBH", reply[-4:])
-    if crc != crc_hqx(reply[:-2], _CRC_START):
+    if summed and crc != crc_hqx(reply[:-2], _CRC_START):
         raise DeviceError("a reply from the device failed its checksum: the link corrupts bytes")
     if status == Status.DAMAGED:
         raise DeviceError("a request reached the device damaged: the link corrupts or drops bytes")
@@ -75,14 +75,16 @@ def check_reply(reply: bytes | memoryview, sent: bytes) -> Status:
     return Status(status)
 
 
-def read_replies(data: bytes | memoryview, sent: Sequence[bytes]) -> tuple[Records, Status]:
+def read_replies(
+    data: bytes | memoryview, sent: Sequence[bytes], *, summed: bool
+) -> tuple[Records, Status]:
     """All the records of the replies to these requests, and the first status that is not DONE."""
     if data[: len(BOOT)] == BOOT:
         data = memoryview(data)[len(BOOT) :]
     records = np.frombuffer(data, RECORD, len(data) // RECORD.itemsize)
     ends = ((np.flatnonzero(records["tag"] == Tag.END) + 1) * RECORD.itemsize).tolist()
     for start, end, question in zip([0, *ends], ends, sent, strict=False):
-        status = check_reply(data[start:end], question)
+        status = check_reply(data[start:end], question, summed=summed)
         if status != Status.DONE:
             return records, status
     if len(ends) != len(sent):

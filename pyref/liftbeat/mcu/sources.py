@@ -95,9 +95,7 @@ class Sources:
         if name in PARTS:
             return f"LB_PART({name})"
         if name not in self.streams:
-            raise LiftbeatError(
-                f"in {self.root}, lb_{name}_finish is missing or has other arguments"
-            )
+            raise LiftbeatError(f"lb_{name}_finish in {self.root} is not as in docs/c-api.md")
         options = re.search(rf"\blb_{name}_init\([^)]*const (\w+) \*", self.interface)
         if options is None:
             return f"LB_STREAM({name}, {self.streams[name]})"

@@ -23,7 +23,7 @@ _COMMON_FLAGS = "-std=c99 -O2 -gdwarf-4 -ffunction-sections -fdata-sections -fom
 _BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables"
 # The meter knows that a call has ended when control is back in the harness. The user's warnings
 # are meant for the core.
-_HARNESS_FLAGS = ("-fno-lto", "-fno-optimize-sibling-calls", "-fno-stack-protector", "-w")
+_HARNESS_FLAGS = ("-fno-lto", "-fno-optimize-sibling-calls", "-fno-stack-protector", "-w", "-g0")
 _BARE_MACHINE = re.compile(r"-none-|-elf$|^avr$")
 _CORE_CALL = re.compile(r"\b(?!lb_harness)(lb_\w+)\(")
 _TAP = "LB_ENABLE_TAP"
@@ -159,7 +159,10 @@ class Toolchain:
 
     def compile(self, file: Path, *flags: str) -> Path:
         """An object file."""
-        all_flags = [*self.flags, *flags]
+        # Only the last level counts, so builds that differ in an earlier one share the object.
+        given = [*self.flags, *flags]
+        levels = [flag for flag in given if flag.startswith("-O")]
+        all_flags = [flag for flag in given if flag not in levels] + levels[-1:]
         # What the flags name may change while the flags stay the same.
         named = [re.sub("^(-I|-iquote|-isystem|-include|@)", "", flag) for flag in all_flags]
         folders = [Path(name) for name in filter(os.path.isdir, named)]

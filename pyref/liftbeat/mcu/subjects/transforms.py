@@ -131,8 +131,9 @@ class Streaming(_Transform):
     def arrange(self, case: Case, output: Ints) -> Ints:
         parts = []
         for levels, _, counts in self.jobs(case):
-            pairs, output = output[: 2 * len(counts)].reshape(-1, 2), output[2 * len(counts) :]
-            parts += [pairs[pairs[:, 0] == band, 1] for band in [*range(1, levels + 1), 0]]
+            pairs, output = output[: 2 * len(counts)], output[2 * len(counts) :]
+            tags, values = pairs[:-1:2].copy(), pairs[1::2].copy()
+            parts += [values.compress(tags == band) for band in [*range(1, levels + 1), 0]]
         return joined([*parts, output])
 
 
