@@ -298,6 +298,14 @@ def test_raw_takes_numpys_own_types(tmp_path, dtype):
     np.testing.assert_array_equal(recording.signal, COUNTS + 500)
 
 
+@pytest.mark.parametrize(("stored", "given"), [("int16", "uint16"), ("int16be", "int16")])
+def test_the_wrong_sign_or_byte_order_is_noticed(tmp_path, stored, given):
+    (5 * COUNTS).astype(">i2" if "be" in stored else "<i2").tofile(tmp_path / "a.bin")
+    (warning,) = liftbeat.read(tmp_path / "a.bin", fs=250, dtype=given).warnings
+    assert f"not as {stored}; check --dtype" in warning
+    assert not liftbeat.read(tmp_path / "a.bin", fs=250, dtype=stored).warnings
+
+
 @pytest.mark.parametrize("kind", ["text", "edf", "npy"])
 def test_standard_input_and_gzip(tmp_path, monkeypatch, kind):
     path = tmp_path / "a.npy"

@@ -1,7 +1,9 @@
 """One synthetic recording, as many devices and programs would save it."""
 
+import json
 import re
 from datetime import datetime, timedelta
+from textwrap import fill
 
 import numpy as np
 import pytest
@@ -144,6 +146,19 @@ IN_COUNTS = {
     "double spaced": table("", "{adc}\r\r"),
     "one row": table("", "{adc}").replace("\n", ","),
     "list": str((COUNTS + 900).tolist()),
+    "bare hexadecimal": table("", "{adc:04X}"),
+    "zephyr log": table("", "[00:00:0{s:.3f},000] <inf> ads1292: ecg={adc}"),
+    "two signals by turns": table("", ">ecg:{adc}\n>resp:{other}"),
+    "spaced signals by turns": table("", "ECG: {adc}\nResp: {other:.2f}\nTemp: 36.5"),
+    "a rate now and then": re.sub(r"(?m)(7\n)", r"\1BPM: 72\n", table("", "Signal: {adc}")),
+    "a remark after each": table("", "{adc}\nsent"),
+    "json records": json.dumps([{"n": n, "ecg": c + 900} for n, c in enumerate(COUNTS.tolist())]),
+    "indented json records": json.dumps(
+        [{"ecg": c + 900, "n": n} for n, c in enumerate(COUNTS.tolist())], indent=1
+    ),
+    "json array": json.dumps({"gain": [1, 2], "ecg": (COUNTS + 900).tolist(), "id": 7}),
+    "C array in a line": "int16_t ecg[1000] = {" + table("", "{adc}").replace("\n", ",") + "};",
+    "C array": "int16_t ecg[] = {\n" + fill(table("", "{adc},"), 60) + "\n};\n",
     "padded with zeros": table("", "{adc}", "\0" * 5000),
 }
 
@@ -155,7 +170,24 @@ def test_counts_come_through_unchanged(tmp_path, name):
     np.testing.assert_array_equal(recording.signal, COUNTS + 900)
 
 
+@pytest.mark.parametrize("form", ["{}", "0x{:X}", "{:x}"])
+@pytest.mark.parametrize("bits", [16, 24, 32])
+def test_signed_counts_printed_without_a_sign(tmp_path, form, bits):
+    text = "".join(form.format(count % 2**bits) + "\n" for count in COUNTS.tolist())
+    recording = read(tmp_path, text, fs=FS)
+    np.testing.assert_array_equal(recording.signal, COUNTS)
+    assert f"{bits}-bit signed" in recording.warnings[0]
+
+
+def test_unsigned_counts_that_leap_between_the_rails_stay_unsigned(tmp_path):
+    counts = np.concatenate([[0, 65535] * 50, COUNTS + 900])
+    recording = read(tmp_path, "".join(f"{count}\n" for count in counts), fs=FS)
+    np.testing.assert_array_equal(recording.signal, counts)
+
+
 REFUSED = {
+    "which label": (table("fs=250\n", "A0: {adc}\nA1: {uv}"), "A0 and A1 take turns"),
+    "which array": (json.dumps({"t": list(range(1000)), "ecg": MV.tolist()}), "2 arrays"),
     "no rate": (table("ECG\n", "{mv}"), "sample rate; pass --fs"),
     "heart rate": (table("Heart rate: 120\nECG\n", "{mv}"), "sample rate; pass --fs"),
     "time or index": (table("time,ECG\n", "{n},{mv}"), "time has no unit.*--fs"),

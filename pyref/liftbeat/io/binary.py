@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from tokenize import TokenError
 from typing import Any
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from liftbeat.channel import Channel, Values, count_bits
 from liftbeat.errors import LiftbeatError
-from liftbeat.io import limits
+from liftbeat.io import limits, wraps
 from liftbeat.io.columns import Column, read_table
 from liftbeat.io.recording import Contents
 from liftbeat.io.storage import Storage
@@ -21,6 +22,7 @@ from liftbeat.io.storage import Storage
 NPY_MAGIC = b"\x93NUMPY"
 _NPY_HEADER_BYTES = 1 << 17
 _BYTES_AT_ONCE = 1 << 23
+_SURVEYED_BYTES = 1 << 16
 _NAMED_TYPE = re.compile(r"(u?int(?:8|16|24|32|64)|float(?:32|64))(le|be)?")
 _NUMPY_TYPE = re.compile(r"([<>]?)([iu][12348]|f[48])")
 
@@ -34,6 +36,11 @@ class SampleType:
     @property
     def bits(self) -> int | None:
         return None if self.kind == "f" else 8 * self.size + (self.kind == "u")
+
+    def __str__(self) -> str:
+        """As --dtype takes it."""
+        name = {"i": "int", "u": "uint", "f": "float"}[self.kind]
+        return f"{name}{8 * self.size}{'be' * (self.order == '>')}"
 
     def decode(self, data: Values) -> Values:
         """`data` is bytes, a whole number of samples."""
@@ -96,7 +103,24 @@ def read_raw(storage: Storage, dtype: str) -> Contents:
         for number in range(count)
     ]
     warnings = [f"the last {spare} bytes are not a whole sample; check --dtype"] if spare else []
+    if likelier := _likelier_type(storage, sample, count):
+        warnings.append(f"the values leap across their range, but not as {likelier}; check --dtype")
     return Contents(channels, warnings=warnings, no_rate="raw binary has no sample rate")
+
+
+def _likelier_type(storage: Storage, sample: SampleType, count: int) -> SampleType | None:
+    """The same words with the other sign or byte order, if every channel is plainly misread."""
+    frames = min(storage.size, _SURVEYED_BYTES) // (sample.size * count)
+    if sample.kind == "f" or not frames:
+        return None
+    data = np.frombuffer(storage.read(0, frames * sample.size * count), np.uint8)
+    given = sample.decode(data).reshape(frames, count).T
+    for order, kind in product("<>", "iu"):
+        other = SampleType(kind, sample.size, order)
+        readings = zip(given, other.decode(data).reshape(frames, count).T, strict=True)
+        if all(wraps.is_misread(ours, theirs, 8 * sample.size) for ours, theirs in readings):
+            return other
+    return None
 
 
 def read_npy(storage: Storage, fs: float | None) -> Contents:

@@ -9,7 +9,7 @@ import numpy as np
 
 from liftbeat.channel import Channel, Values
 from liftbeat.errors import LiftbeatError
-from liftbeat.io import names
+from liftbeat.io import names, wraps
 from liftbeat.io.holes import with_holes
 from liftbeat.io.recording import Contents, ecg_leads, listed
 from liftbeat.io.timing import MIN_RISING_SHARE, Pace, Timing, find_pace, find_timing, mostly_rises
@@ -54,7 +54,7 @@ def read_table(
 ) -> Contents:
     """`fs` is the user's rate, and `header_rates` are those that the file states."""
     surveyed = min(rows, _SURVEY_ROWS, _SURVEY_CELLS // max(len(columns), 1))
-    clocks, signals, flags, varied = [], [], [], []
+    clocks, signals, flags, varied, notes = [], [], [], [], []
     for number, column in enumerate(columns, 1):
         name, unit = names.split_unit(column.name)
         name = name or f"column {column.number or number}"
@@ -70,6 +70,9 @@ def read_table(
         elif not is_lone and names.is_lead_off(name) and set(levels) <= {0, 1}:
             flags.append(column)
         else:
+            if column.count_bits and (bits := wraps.unsigned_word_bits(first)):
+                column = _signed(column, bits)
+                notes.append(f"{name} is read as {bits}-bit signed counts printed without a sign")
             is_unstated = not column.unit and names.ecg_likeness(name) >= 0
             signals.append(replace(column, unit=header_unit) if is_unstated else column)
             varied.append(len(levels) > 2)
@@ -78,6 +81,7 @@ def read_table(
     clock = min(clocks, key=_untrustworthiness, default=None)
     timing = find_timing(clock.column.read, rows, clock.pace) if clock else None
     rate, no_rate, warnings = _rate(clock, timing, fs, header_rates)
+    warnings += notes
     channels = [_channel(column, flags, rate, rows) for column in signals]
     if clock and timing:
         channels = [with_holes(one, timing.hole_rows, timing.hole_samples) for one in channels]
@@ -86,6 +90,10 @@ def read_table(
     return Contents(
         channels, warnings=warnings, preferred=preferred, ambiguity=ambiguity, no_rate=no_rate
     )
+
+
+def _signed(column: Column, bits: int) -> Column:
+    return replace(column, read=lambda start, stop: wraps.as_signed(column.read(start, stop), bits))
 
 
 def _is_time(column: Column) -> bool:

@@ -10,8 +10,9 @@ from liftbeat.io.recording import Contents
 from liftbeat.io.text.body import Body
 from liftbeat.io.text.cells import Field
 from liftbeat.io.text.header import Header, read_header
-from liftbeat.io.text.layout import Layout, find_layout, transposed
+from liftbeat.io.text.layout import Layout, find_layout
 from liftbeat.io.text.lines import Lines
+from liftbeat.io.text.shapes import one_sample_a_line
 from liftbeat.io.text.start import first_row
 
 _HEAD_LINES = 1 << 17
@@ -28,7 +29,7 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
         size += sum(map(len, batch))
         if len(head) >= _HEAD_LINES or size >= limits.MAX_HEADER_BYTES:
             break
-    head = transposed(head)
+    head, batches, warnings = one_sample_a_line(head, batches)
     layout = find_layout(head, decimal)
     start = first_row(head, layout)
     header = read_header(head[:start], layout)
@@ -50,7 +51,7 @@ def read_text(chunks: Iterator[bytes], fs: float | None, decimal: str | None) ->
         for number, field in enumerate(layout.fields)
     ]
     contents = read_table(columns, body.rows, fs, header.rates, header.common_unit)
-    return replace(contents, warnings=body.warnings() + contents.warnings)
+    return replace(contents, warnings=warnings + body.warnings() + contents.warnings)
 
 
 def _with_empty_leads(layout: Layout, header: Header) -> Layout:

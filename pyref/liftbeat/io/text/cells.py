@@ -47,6 +47,8 @@ class Field:
 
     place: int
     is_clock: bool = False
+    # Without `0x`, which any column may have.
+    is_hexadecimal: bool = False
     decimal: str = "."
     # Text that every cell has before and after its number, as in `ECG:375` and `0.12 mV`.
     prefix: str = ""
@@ -59,6 +61,8 @@ class Field:
         text = "\n".join(cells)
         if self.is_clock:
             return _seconds(text) if cells else np.empty(0)
+        if self.is_hexadecimal:
+            return np.array([_lenient(f"0x{bare(cell)}") for cell in cells], np.float64)
         plain = text
         for extra in (self.prefix, self.suffix, '"', "'", "=", "," if self.decimal == "." else "."):
             plain = plain.replace(extra, "") if extra else plain

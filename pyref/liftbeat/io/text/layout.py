@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,7 +28,6 @@ from liftbeat.io.timing import MIN_RISING_SHARE
 _WHOLE_LINE = "\x1f"
 _SAMPLED_LINES = 400
 _SAMPLED_CHARACTERS = 1 << 18
-_MIN_ROW_OF_SAMPLES = 100
 # A width that fewer rows have is a title's or a spoilt row's.
 _MIN_WIDTH_SHARE = 0.1
 # A column that is filled in fewer rows holds remarks.
@@ -36,6 +35,7 @@ _MIN_FILLED_SHARE = 0.01
 _MIN_WHOLE_NUMBER_SHARE = 0.9
 _MIN_PLAIN_NUMBER_SHARE = 0.05
 _MAX_CELL_CHARACTERS = 128
+_MIN_HEX_LETTERS = 4
 _DRESSED = re.compile(
     r"(?P<prefix>[>{\"']*[^\W\d][\w +-]*[\"']?[:=]\s*|[\[(]*)"
     rf"(?P<number>{NUMBER.pattern})"
@@ -69,18 +69,6 @@ class Layout:
         is_clean = all(map(np.logical_or, numbers, marks)) and any(bare(cell) for _, cell in held)
         # One spoilt cell among many numbers does not make a title.
         return is_clean or sum(numbers) >= max(len(held) - 1, 3)
-
-
-def transposed(lines: list[str]) -> list[str]:
-    """The lines, with a lone long row of numbers turned into a column."""
-    filled = list(islice((n for n in range(len(lines) - 1, -1, -1) if lines[n].strip()), 2))
-    if not filled:
-        return lines
-    row = lines[filled[0]].strip(" \t[],;")
-    separator = next((mark for mark in ";\t" if mark in row), "," if "," in row else None)
-    cells = row.split(separator)
-    is_lone = len(filled) == 1 or len(lines[filled[1]].split(separator)) < len(cells) / 10
-    return lines[: filled[0]] + cells if is_lone and len(cells) >= _MIN_ROW_OF_SAMPLES else lines
 
 
 def find_layout(lines: list[str], decimal: str | None) -> Layout:
@@ -203,6 +191,8 @@ def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list
     cells = [signed(cell) for cell in columns[place] if not is_missing_mark(cell)]
     if sum(map(is_clock, cells)) > len(cells) / 2:
         return Field(place, is_clock=True), []
+    if _is_bare_hexadecimal(cells):
+        return Field(place, is_hexadecimal=True), []
     matches = [
         found
         for cell in cells
@@ -221,6 +211,13 @@ def _field(place: int, columns: list[list[str]], rows: int) -> tuple[Field, list
     label = (prefix or (before if before.endswith((":", "=")) else "")).strip(" :=>[({\"'")
     unit = next((text.strip() for text in (suffix, after) if names.is_unit(text)), "")
     return Field(place, prefix=prefix, suffix=suffix, label=label, unit=unit), numbers
+
+
+def _is_bare_hexadecimal(cells: list[str]) -> bool:
+    """As `%04X` prints. An E may be an exponent, and one letter a unit."""
+    words = [cell for cell in cells if re.fullmatch(r"[\da-fA-F]{1,8}", cell)]
+    letters = set("".join(words).lower()) & set("abcdf")
+    return len(words) > _MIN_WHOLE_NUMBER_SHARE * len(cells) and len(letters) >= _MIN_HEX_LETTERS
 
 
 def _commonest(texts: list[str]) -> str:

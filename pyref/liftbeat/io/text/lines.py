@@ -18,6 +18,8 @@ _MARKS = [
 _PROBE_BYTES = 4096
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+# Its log has a comma between milliseconds and microseconds, which separates no columns.
+_ZEPHYR_STAMP = re.compile(r"(:\d\d\.\d{3}),(\d{3}\] <)")
 _MAX_CONTROL_SHARE = 0.03
 _MIN_ASCII_SHARE = 0.7
 _TIDIED = {
@@ -61,7 +63,8 @@ class Lines:
             text = _COLOUR_CODE.sub("", text) if "\x1b" in text else text
             for odd, plain in _TIDIED.items():
                 text = text.replace(odd, plain)
-            lines = (rest + text).split("\n")
+            text = rest + text
+            lines = (_ZEPHYR_STAMP.sub(r"\1\2", text) if "] <" in text else text).split("\n")
             if max(map(len, lines)) > MAX_LINE_CHARACTERS:
                 number = count + 1 + lines.index(max(lines, key=len))
                 raise LiftbeatError(

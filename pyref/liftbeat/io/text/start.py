@@ -21,6 +21,7 @@ from liftbeat.io.text.header import stated_rates
 from liftbeat.io.text.layout import Layout
 
 _ROWS_TO_START = 5
+_MAX_HEADER_NUMBERS = 100
 # The rows that show what a spoilt one above them would have held.
 _MODEL_ROWS = 20
 _MAX_SPOILT_CHARACTERS = 64
@@ -49,13 +50,17 @@ def first_row(lines: list[str], layout: Layout) -> int:
 
 def _first_clean_row(lines: list[str], layout: Layout) -> int:
     """A lone number among the header's lines does not start the table."""
-    start, count = None, 0
+    first, start, count, seen = None, None, 0, 0
     for number, line in enumerate(lines):
         if _is_blank(line):
             continue
         if layout.is_data(line) and (count or not _is_numbered_title(line, layout)):
             start, count = start if count else number, count + 1
+            first, seen = first if seen else number, seen + 1
             if count == _ROWS_TO_START:
+                break
+            if seen == _MAX_HEADER_NUMBERS:  # A remark follows every sample.
+                start = first
                 break
         elif count < 2 and not re.match(r"\s*[-+]?\d[\d.,;\s-]*$", line):
             count = 0
