@@ -195,6 +195,15 @@ def test_a_folder_carries_on_past_a_bad_file(run):
     assert sorted(os.listdir("out")) == ["c.qrs", "rec.qrs"]  # noqa: PTH208
 
 
+def test_a_failure_names_its_file_once(run):
+    np.savetxt("1.txt", ECG.counts, "%d", header="fs=50")
+    lines = run("detect", "1.txt", "missing", "rec", "--lead", "0")[2].splitlines()
+    assert [line.split(": ")[1:] for line in lines if line.startswith("failed")] == [
+        ["1.txt", "a sample rate of 50 Hz is not supported; it must be from 100 to 1,000,000 Hz"],
+        ["missing", "no such file or WFDB record"],
+    ]
+
+
 @pytest.mark.parametrize("name", ["=A1", "+1", "-1", "@x", "\t=A1", "\r=1", ' "=1', "a;=1", "a,=1"])
 def test_no_name_becomes_a_formula(name):
     ((cell,),) = csv.reader([csv_text(name)])

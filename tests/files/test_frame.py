@@ -47,6 +47,11 @@ def test_a_usage_error_is_one_line(arguments, capsys):
     assert (out, err.count("\n")) == ("", 1) and err.endswith("--help`)\n")
 
 
+def test_an_empty_argument_is_not_the_working_folder(folder, capsys):
+    assert main(["detect", ""]) == 2
+    assert "an argument is empty" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("name", ["demo", "detect", "delineate", "report", "denoise", "score"])
 @pytest.mark.parametrize("suffix", [".xlsx", ".PNG", ".csv.gz"])
 def test_no_command_writes_under_another_formats_suffix(folder, name, suffix, capsys):

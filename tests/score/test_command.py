@@ -48,7 +48,7 @@ def test_records_are_scored_and_summed(tmp_path, capsys):
     record(tmp_path, "a", "atr")
     record(tmp_path, "b", "atr", beats=np.delete(ECG.r_peaks, [3, 4]))
     record(tmp_path, "unmarked")
-    (result,) = results(capsys, tmp_path)
+    (result,) = results(capsys, tmp_path, tmp_path / "a")
     assert [(r["fp"], r["fn"]) for r in result["records"].values()] == [(0, 0), (2, 0)]
     assert result["total"]["tp"] == 2 * BEATS - 2
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from io import TextIOWrapper
+from itertools import pairwise
 from typing import Annotated, Any
 
 import typer
@@ -70,6 +71,9 @@ def command_group(names: Sequence[str] = COMMANDS) -> Any:
 
 
 def _run(arguments: list[str]) -> int:
+    # An unset shell variable would otherwise be the path ".", and stand for every file below it.
+    if any(not value and flag != "--cflags" for flag, value in pairwise(["", *arguments])):
+        raise LiftbeatError("an argument is empty; check that its shell variable is set")
     named = [name for name in arguments[:1] if name in COMMANDS]
     group = command_group(named or COMMANDS)
     try:

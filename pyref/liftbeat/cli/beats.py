@@ -82,7 +82,7 @@ class Job:
         first = leads[0]
         core_rate(first.fs)
         if len({lead.fs for lead in leads}) > 1:
-            raise LiftbeatError(f"the leads of {first.name} differ in rate; list some with --lead")
+            raise LiftbeatError("the leads differ in rate; list some with --lead")
         if len(leads) > MAX_LEADS:
             raise LiftbeatError(f"a vote takes up to {MAX_LEADS} leads; list some with --lead")
         if self.output:

@@ -70,6 +70,9 @@ def beats(example: Example, report: Report) -> Iterator[str]:
 
 
 def waves(example: Example, report: Report) -> Iterator[str]:
+    if find_method(report.method).waves_stream is None:
+        yield f"{report.method} finds beats only"
+        return
     medians = {
         label: report.summary.statistics[f"{label.lower()}_ms"].median
         for label in ("PR", "QRS", "QT")

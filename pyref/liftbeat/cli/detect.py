@@ -58,7 +58,7 @@ def make_command(summary: str, *, waves: bool) -> Callable[..., None]:
 
         start, seconds = options.drawn_span(start, seconds, is_drawn=bool(plot), flag="--plot FILE")
         target = None if output is None else Path(output)
-        is_folder = bool(output and (output.endswith(options.FOLDER_ENDS) or Path(output).is_dir()))
+        is_folder = output and (output.endswith(options.FOLDER_ENDS) or Path(output).is_dir())
         job = Job(
             waves=waves,
             method=method,

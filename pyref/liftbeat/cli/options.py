@@ -15,8 +15,8 @@ FOLDER_ENDS = ("/", os.sep)
 
 def output_file(text: str) -> Path:
     """`Path` drops a final slash, and a file would get the name meant for a folder."""
-    if text.endswith(FOLDER_ENDS) or not text:
-        raise LiftbeatError(f"{text!r} is no name for a file; name a file to write")
+    if text.endswith(FOLDER_ENDS):
+        raise LiftbeatError(f"{text} is a folder; name a file to write")
     return Path(text)
 
 

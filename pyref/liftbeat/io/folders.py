@@ -13,7 +13,7 @@ from typing import Generic, TypeVar
 
 from liftbeat.errors import LiftbeatError, describe
 from liftbeat.io.limits import MAX_HEADER_BYTES
-from liftbeat.io.reading import OWN_SUFFIXES
+from liftbeat.io.reading import OWN_SUFFIXES, STANDARD_INPUT, shown_path, wfdb_header
 from liftbeat.terminal import progress, say
 
 Item = TypeVar("Item")
@@ -28,10 +28,12 @@ def find_records(paths: Iterable[str | Path]) -> list[Path]:
     A WFDB record is listed as its header. Other files in a folder with headers are the database's
     notes and tables, so only EDF and BDF count beside them.
     """
-    found: list[Path] = []
+    found: dict[Path, Path] = {}
     for path in map(Path, paths):
-        found += _records_in(path) if path.is_dir() else [path]
-    return list(dict.fromkeys(found))
+        for record in _records_in(path) if path.is_dir() else [path]:
+            # Named in two ways, a record would count twice in a total.
+            found.setdefault((wfdb_header(record) or record).absolute(), record)
+    return list(found.values())
 
 
 def _records_in(folder: Path) -> list[Path]:
@@ -95,8 +97,8 @@ def run_all(
     with progress(label, len(items), show=len(items) > 1) as advance:
         for item, outcome in zip(items, _outcomes(work, items), strict=True):
             if isinstance(outcome, str):
-                is_named = not isinstance(item, Path) or item.stem in outcome
-                batch.failures.append(outcome if is_named else f"{item}: {outcome}")
+                name = f"{shown_path(item)}: " if isinstance(item, Path) else ""
+                batch.failures.append(name + outcome.removeprefix(name))
             else:
                 batch.done.append((item, outcome[0]))
             advance(1)
@@ -118,7 +120,7 @@ def _outcomes(
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(cores or 1, len(items))
     # A worker has no standard input.
-    if workers < 2 or Path("-") in items:
+    if workers < 2 or Path(STANDARD_INPUT) in items:
         yield from (_attempt(work, item) for item in items)
         return
     others = set(active_children())

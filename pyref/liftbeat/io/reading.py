@@ -26,7 +26,7 @@ from liftbeat.io.text import read_text
 from liftbeat.io.wfdb_records import read_wfdb
 from liftbeat.terminal import Advance, progress
 
-_STANDARD_INPUT = "-"
+STANDARD_INPUT = "-"
 # A file with one of these is read for itself, even beside a WFDB header of the same name.
 OWN_SUFFIXES = {".edf", ".bdf", ".npy", ".csv", ".tsv", ".txt", ".log", ".bin", ".raw", ".gz"}
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -59,7 +59,7 @@ def read(
     `decimal` is "point" or "comma", for text that leaves it open.
     """
     path = Path(path)
-    is_piped = str(path) == _STANDARD_INPUT
+    is_piped = str(path) == STANDARD_INPUT
     if dtype is not None and not isinstance(dtype, str):
         dtype = np.dtype(dtype).str.lstrip("|")
     if unit is not None and mv_per_unit(unit) is None and folded(unit) not in COUNT_UNITS:
@@ -80,7 +80,7 @@ def read(
         if lead is None and contents.ambiguity:
             raise LiftbeatError(contents.ambiguity)
     except LiftbeatError as error:
-        raise LiftbeatError(f"{'standard input' if is_piped else path}: {error}") from None
+        raise LiftbeatError(f"{shown_path(path)}: {error}") from None
     recording = Recording(
         "stdin" if is_piped else Path((header or path).name.removesuffix(".gz")).stem,
         tuple(contents.files or [Path("/dev/stdin") if is_piped else path]),
@@ -105,6 +105,10 @@ def read_leads(
     return [first] if leads is None else select_many(first, leads)
 
 
+def shown_path(path: Path) -> str:
+    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+
+
 def wfdb_header(path: Path) -> Path | None:
     """The header of the record that this path names, with or without an extension."""
     if not path.name or (path.suffix.lower() in OWN_SUFFIXES and path.is_file()):
@@ -116,7 +120,7 @@ def wfdb_header(path: Path) -> Path | None:
 
 
 def _read_file(path: Path, fs: float | None, dtype: str | None, decimal: str | None) -> Contents:
-    is_piped = str(path) == _STANDARD_INPUT
+    is_piped = str(path) == STANDARD_INPUT
     if not is_piped and not path.exists():
         raise LiftbeatError("no such file or WFDB record")
     if not is_piped and path.is_dir():

@@ -90,7 +90,7 @@ class Recording:
                 return names.index(folded(wanted))
         if wanted.isdecimal() and int(wanted) < len(self.channels):
             return int(wanted)
-        raise LiftbeatError(f"{self.name} has no lead {wanted!r}; choose from {listed(self.leads)}")
+        raise LiftbeatError(f"there is no lead {wanted!r}; choose from {listed(self.leads)}")
 
 
 def in_memory(name: str, channel: Channel) -> Recording:

@@ -67,7 +67,7 @@ def score_record(scoring: Scoring, path: Path) -> list[Scored]:
         found = [_rows(scoring, method, lead) for lead in leads]
         if scoring.vote:
             if len({lead.fs for lead in leads}) > 1:
-                raise LiftbeatError(f"{record}: leads at different rates cannot vote; list others")
+                raise LiftbeatError("the leads differ in rate; list some with --lead")
             # Each lead's own annotations judge the vote; shared ones need do so only once.
             found = [vote(found, leads[0].fs, engine=scoring.engine)] * (
                 len(leads) if per_lead else 1
