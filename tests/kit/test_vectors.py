@@ -9,7 +9,7 @@ import pytest
 from kit.kits import export, gcc, plant, plant_wrong_magnitude, run
 from liftbeat.cli import main
 
-CHOICE = ["--method", "multiscale", "--method", "db4-approx", "--delineate", "--part", "db6"]
+CHOICE = ["--method", "multiscale,db4-approx", "--delineate", "--part", "db6"]
 SUBJECTS = {"multiscale", "multiscale_waves", "db4_approx", "db4_approx_waves", "db6"}
 
 

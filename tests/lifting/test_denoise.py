@@ -13,7 +13,7 @@ from liftbeat.cli import main
 from liftbeat.core import denoise as core
 from liftbeat.reference import denoise as reference
 from liftbeat.reference.denoise import Options
-from tools.tables.denoising import figures
+from tools.tables.denoising import excerpt, figures
 
 ECG = synthetic.generate(30, 360, seed=1, wander_mv=0.3, mains_mv=0.1)
 any_options = st.builds(
@@ -55,6 +55,17 @@ def test_targets_on_real_ecg(record, fs, mains_hz):
     *decibels, r_change_percent = figures(needs.database("mitdb") / f"{record}.hea", fs, mains_hz)
     assert min(decibels) >= 20
     assert r_change_percent < 5
+
+
+@pytest.mark.parametrize("record", ["102", "104"])
+def test_a_paced_qrs_keeps_its_depth_though_its_spike_is_lowered(record):
+    signal, spikes = excerpt(needs.database("mitdb") / f"{record}.hea", 360)
+    qrs, before = spikes[:, None] + np.arange(10, 60), spikes[:, None] - np.arange(22, 32)
+    old, new = (
+        np.abs(x[qrs] - x[before].mean(1, keepdims=True)).max(1)
+        for x in (signal, liftbeat.denoise(signal, 360))
+    )
+    assert np.median(new / old) == pytest.approx(1, abs=0.01)
 
 
 def test_mains_falls_by_20_db_at_any_rate():

@@ -242,8 +242,9 @@ def test_a_budget_that_checks_nothing_is_refused(run, tmp_path, text, message):
 
 def test_comparing_with_an_earlier_profile(run, tmp_path):
     path = tmp_path / "before.json"
-    run(*PROFILE, "--json", "-o", path)
+    run(*PROFILE, "-o", path)
     before = json.loads(path.read_text())
+    path.write_text(path.read_text(), "utf-16")  # As PowerShell's > would.
     _, out, err = run(*PROFILE, "--cflags=-Os", "--compare", path, "--json")
     after = json.loads(out)
     change = after["flash_bytes"] - before["flash_bytes"]

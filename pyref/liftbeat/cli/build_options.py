@@ -6,17 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from liftbeat.mcu.targets import TARGETS
-from liftbeat.methods import METHODS
 
 PART_NAMES = "haar, db4 or db6 (also with -inverse or -stream), bands, denoise, measure or vote"
 
-Methods = Annotated[
-    list[str] | None,
-    Option("--method", metavar="NAME", help=f"{', '.join(METHODS)} or all. Repeatable."),
-]
 Delineate = Annotated[bool, Option("--delineate", help="The method's points and measurements too.")]
 Parts = Annotated[
-    list[str] | None, Option("--part", metavar="NAME", help=f"{PART_NAMES}, or all. Repeatable.")
+    list[str] | None,
+    Option("--part", metavar="NAMES", help=f"Any of {PART_NAMES}, with commas, or all."),
 ]
 Target = Annotated[str, Option("--target", metavar="NAME", help=f"One of {', '.join(TARGETS)}.")]
 Cc = Annotated[

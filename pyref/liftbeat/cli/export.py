@@ -3,7 +3,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from liftbeat.cli import build_options
+from liftbeat.cli import build_options, options
 from liftbeat.mcu.export import DEFAULT_FORMAT, FORMATS
 from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.terminal import printable
@@ -14,7 +14,7 @@ def command(
     format_name: Annotated[
         str, Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}.")
     ] = DEFAULT_FORMAT,
-    methods: build_options.Methods = None,
+    methods: options.Methods = None,
     delineate: build_options.Delineate = False,
     parts: build_options.Parts = None,
     harness: Annotated[
@@ -35,8 +35,8 @@ def command(
     from liftbeat.mcu.export.vectors import make_vectors
     from liftbeat.mcu.subjects import choose_subjects
 
-    methods = methods or ([] if parts else [DEFAULT_METHOD])
-    subjects = choose_subjects(methods, parts or [], delineate=delineate)
+    methods = options.parse_names(methods) or ([] if parts else [DEFAULT_METHOD])
+    subjects = choose_subjects(methods, options.parse_names(parts), delineate=delineate)
     files = exported(subjects, format_name, harness=harness)
     if vectors:
         files |= vector_files(make_vectors(subjects))

@@ -5,9 +5,10 @@ import typer
 from typer import Argument, Option
 
 from liftbeat.cli import build_options, options
+from liftbeat.cli.formats import output_format
 from liftbeat.errors import LiftbeatError
 from liftbeat.methods import DEFAULT_METHOD, MAX_RATE_HZ, MIN_RATE_HZ
-from liftbeat.terminal import say
+from liftbeat.terminal import say, warn
 
 DEFAULT_RATE_HZ = 200
 MAX_SECONDS = 3600
@@ -67,6 +68,7 @@ def command(
     from liftbeat.mcu.subjects import choose_one
     from liftbeat.mcu.toolchain import Toolchain
 
+    as_json = output_format(output, as_json=as_json) == "json"
     wanted_hz = next(hz for hz in (rate, fs, DEFAULT_RATE_HZ) if hz is not None)
     if not MIN_RATE_HZ <= wanted_hz <= MAX_RATE_HZ:
         raise LiftbeatError(
@@ -85,6 +87,7 @@ def command(
         case = cases.typical(seconds, round(wanted_hz))
     else:
         recording = liftbeat.read(file, lead, fs=fs, unit=unit, dtype=dtype, decimal=decimal)
+        warn(recording.name, recording.warnings)
         case = recordings.at_rate(recording, round(wanted_hz), seconds)
         inputs += recording.files
 

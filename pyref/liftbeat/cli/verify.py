@@ -6,6 +6,7 @@ import typer
 from typer import Argument, Option
 
 from liftbeat.cli import build_options, options
+from liftbeat.cli.formats import output_format
 from liftbeat.errors import LiftbeatError
 from liftbeat.terminal import say
 
@@ -16,7 +17,7 @@ def command(
         Argument(metavar="[FILE_OR_DIR]...", help="Default: the built-in signals."),
     ] = None,
     target: build_options.Target = "host",
-    methods: build_options.Methods = None,
+    methods: options.Methods = None,
     delineate: build_options.Delineate = False,
     parts: build_options.Parts = None,
     settings: options.Set = None,
@@ -49,7 +50,10 @@ def command(
     dtype: options.Dtype = None,
     decimal: options.Decimal = None,
     junit: Annotated[
-        Path | None, Option("--junit", metavar="FILE", help="Also write JUnit XML here.")
+        Path | None,
+        Option(
+            "--junit", metavar="FILE", parser=options.output_file, help="Also write JUnit XML here."
+        ),
     ] = None,
     as_json: options.Json = False,
     output: options.Output = None,
@@ -70,6 +74,7 @@ def command(
     from liftbeat.mcu.subjects import choose_subjects
     from liftbeat.mcu.toolchain import Toolchain
 
+    as_json = output_format(output, as_json=as_json) == "json"
     toolchain = Toolchain(target, cc, cflags, source or CSRC)
     if (port is not None) + (program is not None) + (toolchain != Toolchain()) > 1:
         raise LiftbeatError(
@@ -79,8 +84,8 @@ def command(
     subjects = None
     if methods or parts or delineate or settings:
         subjects = choose_subjects(
-            methods or [],
-            parts or [],
+            options.parse_names(methods),
+            options.parse_names(parts),
             delineate=delineate,
             settings=options.parse_settings(settings),
         )

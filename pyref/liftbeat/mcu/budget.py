@@ -7,14 +7,16 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from liftbeat import __version__
 from liftbeat.errors import LiftbeatError
+from liftbeat.io.text.lines import decoded
 from liftbeat.mcu.profile import Profile
 from liftbeat.mcu.subjects import every_subject
 from liftbeat.mcu.targets import TARGETS
 from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
 
-FORMAT = 1
+FORMAT_VERSION = 1
 # Each figure that a budget can limit, with its label.
 FIGURES = {
     "flash_bytes": "Flash, B",
@@ -42,14 +44,15 @@ def _is_number(value: Any) -> bool:
 def _load(path: Path) -> dict[str, Any]:
     """A TOML or JSON object that this version can read."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        text = decoded(path.read_bytes())
         document = json.loads(text) if text.lstrip().startswith("{") else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise LiftbeatError(f"{path} is neither TOML nor a JSON object: {error}") from None
-    version = document.pop("format_version", FORMAT)
-    if type(version) is not int or version != FORMAT:
+    version = document.pop("format_version", FORMAT_VERSION)
+    if type(version) is not int or version != FORMAT_VERSION:
         raise LiftbeatError(
-            f"{path} has format {version!r}, and this liftbeat reads {FORMAT}; upgrade liftbeat"
+            f"{path} has format {version!r}, and this liftbeat reads {FORMAT_VERSION}; "
+            "upgrade liftbeat"
         )
     return dict(document)
 
@@ -133,7 +136,8 @@ def _changes(profile: Profile, earlier: dict[str, Any]) -> dict[str, float]:
 
 
 def as_json(profile: Profile, limits: dict[str, float], earlier: dict[str, Any] | None) -> str:
-    document = {"format_version": FORMAT, **asdict(profile)}
+    document = {"format_version": FORMAT_VERSION, "liftbeat_version": __version__}
+    document |= asdict(profile)
     if limits:
         document |= {"limits": limits, "over_budget": excesses(profile, limits)}
     if earlier is not None:

@@ -13,7 +13,7 @@ from liftbeat.io.reading import read_leads
 from liftbeat.io.recording import Recording
 from liftbeat.mcu.cases import Case, single
 from liftbeat.reference.fixed import Counts, saturate16
-from liftbeat.terminal import say
+from liftbeat.terminal import warn
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,7 @@ class Reading:
         recordings = read_leads(
             path, self.lead, fs=self.fs, unit=self.unit, dtype=self.dtype, decimal=self.decimal
         )
-        for warning in dict.fromkeys(line for one in recordings for line in one.warnings):
-            say(f"warning: {warning}")
+        warn(recordings[0].name, dict.fromkeys(line for one in recordings for line in one.warnings))
         return recordings
 
     def case(self, recording: Recording) -> Case:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from xml.etree import ElementTree
 
+from liftbeat import __version__
 from liftbeat.mcu.board import Board
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.mcu.verify import Result
 from liftbeat.table import Table, json_text
 from liftbeat.terminal import printable
 
-FORMAT = 1
+FORMAT_VERSION = 1
 _HEADER = ("Subject", "Signals", "Samples", "Stages", "Values", "Result")
 _LISTED_PER_SUBJECT = 5
 
@@ -97,7 +98,8 @@ class Verdict:
 
     def as_json(self) -> str:
         document = {
-            "format_version": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "liftbeat_version": __version__,
             "target": self.target,
             "compiler": self.compiler,
             "passed": self.passed,

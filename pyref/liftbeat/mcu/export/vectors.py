@@ -117,7 +117,7 @@ def as_json(vectors: Sequence[Vector]) -> str:
         return ",\n".join(json.dumps(item, separators=(",", ":")) for item in items)
 
     return (
-        f'{{"format_version":{FORMAT_VERSION},"liftbeat":"{__version__}",\n'
+        f'{{"format_version":{FORMAT_VERSION},"liftbeat_version":"{__version__}",\n'
         f'"signals":[\n{lines(signals)}\n],\n"vectors":[\n{lines(entries)}\n]}}\n'
     )
 

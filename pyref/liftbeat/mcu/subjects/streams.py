@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
+from liftbeat.analysis import reference_trace
 from liftbeat.core import measure as core_measure
 from liftbeat.core import stream as core_stream
 from liftbeat.mcu.cases import Case
@@ -75,9 +75,10 @@ class Stream(Subject):
     def traces(self, case: Case) -> list[Trace]:
         key = self.part, self._options
         if key not in case.traces:
-            run = import_module(f"liftbeat.reference.{self.part}").run
-            options = [self._options] if self._options else []
-            case.traces[key] = [run(counts, case.fs, *options) for _, counts in case.runs]
+            case.traces[key] = [
+                reference_trace(self.part, counts, case.fs, self._options)
+                for _, counts in case.runs
+            ]
         return list(case.traces[key])
 
     def expect(self, case: Case) -> Expected:
