@@ -142,6 +142,7 @@ def test_a_record_of_unstated_length(tmp_path):
         (b"a 1 ", b"a 99999999 ", "limit"),
         (b"a.dat", b"b.dat", "b.dat is missing"),
         (b"a.dat 16", b"a.dat 17", "format 17"),
+        (b"a 1 ", b"\xff\xfea 1 ", "UTF-16"),
         (b"a 1 ", b"?! ", "not valid WFDB"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -71,7 +72,10 @@ def _header(path: Path) -> tuple[Any, list[list[str]]]:
     """wfdb's reading of the header, and the fields of each line as written."""
     if path.stat().st_size > limits.MAX_HEADER_BYTES:
         raise LiftbeatError(f"{path.name} is over the limit of {limits.MAX_HEADER_BYTES:,} bytes")
-    text = decoded(path.read_bytes())
+    data = path.read_bytes()
+    if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        raise LiftbeatError(f"{path.name} is in UTF-16, which WFDB forbids; save it as UTF-8")
+    text = decoded(data)
     if any(len(line) > limits.MAX_LINE_CHARACTERS for line in text.splitlines()):
         raise LiftbeatError(
             f"a line is over the limit of {limits.MAX_LINE_CHARACTERS:,} characters"
@@ -79,7 +83,7 @@ def _header(path: Path) -> tuple[Any, list[list[str]]]:
     lines = [fields for line in text.split("\n") if (fields := line.split())]
     lines = [fields for fields in lines if not fields[0].startswith("#")]
     if not lines:
-        raise LiftbeatError(f"{path.name} is empty")
+        raise LiftbeatError(f"{path.name} is empty; copy it again")
     if len(lines[0]) > 1 and lines[0][1].isdecimal():
         limits.check_declared(int(lines[0][1]))
     with wfdb_library() as wfdb, _reporting(path.name):
