@@ -1,3 +1,4 @@
+/* Intervals and heights of each beat, from its points and a ring of the latest samples. */
 #include "liftbeat/measure.h"
 
 #include "fixed.h"

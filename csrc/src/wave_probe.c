@@ -90,8 +90,9 @@ static int32_t *wave_shape(lb_multiscale_waves *s, const wave_network *network,
         }
     }
     const int32_t size = lb_multiscale_log((uint32_t)variation - 1);
-    const int32_t reciprocal =
-        (int32_t)wave_reciprocals[size & (MSF_OCTAVE - 1)] << 22 >> (size >> MSF_LOG_BITS);
+    const int32_t reciprocal = (int32_t)wave_reciprocals[size & (MSF_OCTAVE - 1)]
+                                   << WAVE_RECIPROCAL_SHIFT >>
+                               (size >> MSF_LOG_BITS);
     *end = (size >> 1) - WAVE_USUAL_LOG_VARIATION;
     s->total += *end + wave_compand(next, end, reciprocal * at->sign);
     return end + 1;

@@ -1,5 +1,6 @@
 /* Where a beat's QRS complex, T wave and P wave lie. Each is placed roughly, and then looked at
- * again from close by. */
+ * again from close by. The plain numbers that scale and centre each network's context are those of
+ * the reference, and the weights are fitted to them. */
 #include "wave.h"
 
 WAVE_REQUIRE(wave_sums_fit, WAVE_COUNT(sums) > WAVE_T_TO - WAVE_T_FROM);

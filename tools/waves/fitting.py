@@ -16,7 +16,8 @@ from liftbeat.reference.wave_probe import ON, POSITION_BITS, Mask, Network, eval
 from liftbeat.score.matching import match
 from liftbeat.score.waves import WaveScore, score_waves
 from tools.subjects import folds
-from tools.waves.corpus import HAS_P, HAS_T, R_PEAK, Example, Floats, Record, derived
+from tools.waves.corpus import HAS_P, HAS_T, R_PEAK, Example, Floats, Record
+from tools.waves.derived import derived
 from tools.waves.training import Lesson, train
 
 Weights = Mapping[str, Sequence[int]]

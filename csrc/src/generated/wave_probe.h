@@ -22,5 +22,6 @@
 #define WAVE_PEAK 2
 #define WAVE_OFF 3
 #define WAVE_POSITION_BITS 4
+#define WAVE_RECIPROCAL_SHIFT 22
 
 #endif

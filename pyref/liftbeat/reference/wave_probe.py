@@ -19,10 +19,12 @@ SCALES = (0, *(60 // width for width in range(1, 7)))
 HEIGHT_SCALE = 8
 # Keeps rounding noise from being scaled up into a shape.
 QUIET_VARIATION = 256
-# log2 in Q3.
+# Centres the last input, which is the variation's log2 in Q3.
 USUAL_LOG_VARIATION = 128
 # Of the variation's five leading bits, rounded down so that no share passes 1. Q12.
 RECIPROCALS = tuple((1 << 12) // (leading + 1) for leading in range(OCTAVE, 2 * OCTAVE))
+# From those, and the log of the variation, to 2^30 over the variation.
+RECIPROCAL_SHIFT = 30 - 12 + LOG_BITS
 # A share of the variation is Q9. Its slope halves beyond each of these signed widths.
 SHARE_BITS = 9
 LOW_KNEE_BITS, HIGH_KNEE_BITS = 5, 7
@@ -43,7 +45,7 @@ C_CONSTANTS = (
     *("SCALES", "HEIGHT_SCALE", "QUIET_VARIATION", "USUAL_LOG_VARIATION", "RECIPROCALS"),
     *("SHARE_BITS", "LOW_KNEE_BITS", "HIGH_KNEE_BITS", "FARTHEST_WALL"),
     *("ONE_BITS", "BIAS_INPUT", "WEIGHT_ZERO", "OUTPUTS", "SCORE", "ON", "PEAK", "OFF"),
-    "POSITION_BITS",
+    *("POSITION_BITS", "RECIPROCAL_SHIFT"),
 )
 
 Mask = NDArray[np.bool_]
@@ -89,7 +91,7 @@ def shape(segment: Segment, network: Network, centres: Ints, signs: Ints, height
     variation = np.abs(details).sum(axis=-1, keepdims=True) + QUIET_VARIATION
     heights = np.clip(HEIGHT_SCALE * heights, -variation, variation)
     size = log(variation - 1)
-    reciprocal = np.take(RECIPROCALS, size % OCTAVE) << 22 >> (size >> LOG_BITS)
+    reciprocal = np.take(RECIPROCALS, size % OCTAVE) << RECIPROCAL_SHIFT >> (size >> LOG_BITS)
     shares = compand(np.concatenate([details, heights], axis=-1), reciprocal)
     return np.concatenate([shares, (size >> 1) - USUAL_LOG_VARIATION], axis=-1)
 

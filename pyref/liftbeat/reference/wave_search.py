@@ -1,7 +1,8 @@
 """Where each beat's QRS complex, T wave and P wave lie.
 
 Each is first placed roughly, and then looked at again from close by. Arrays have one row for each
-beat, and positions count from the cell of the R peak.
+beat, and positions count from the cell of the R peak. A network's context is scaled and centred by
+plain numbers, so that its usual values lie around -1 to 1 in Q5; to change one is to refit.
 """
 
 from collections.abc import Callable, Sequence
