@@ -1,8 +1,10 @@
-"""The delineator's DSP instructions on Cortex-M4, in the single file that `export` writes."""
+"""The delineator on Arm: its DSP instructions, and its limits with the peers' compiler."""
 
 import pytest
 
+import needs
 from kit.kits import WARNINGS, export, run
+from liftbeat.cli import main
 from liftbeat.mcu import cases
 from liftbeat.mcu.subjects import choose_subjects
 from liftbeat.mcu.toolchain import Toolchain
@@ -16,7 +18,7 @@ def kit(tmp_path_factory):
 
 
 @pytest.mark.parametrize("family", ["clang", "gcc"])
-def test_they_are_in_use_and_bit_exact(kit, tmp_path, family):
+def test_the_exported_file_uses_dsp_instructions_and_is_bit_exact(kit, tmp_path, family):
     target = "cortex-m4"
     toolchain = gcc(target, source=kit) if family == "gcc" else Toolchain(target, source=kit)
     compiler = [*toolchain.command, *toolchain.flags, *WARNINGS, kit / "liftbeat.c"]
@@ -27,3 +29,10 @@ def test_they_are_in_use_and_bit_exact(kit, tmp_path, family):
     extremes = next(case for case in cases.built_in() if "extremes" in case.name)
     signals = [cases.single("noisy", ecg.fs, ecg.counts), extremes]
     assert_bit_exact(signals, choose_subjects(delineate=True), toolchain)
+
+
+@pytest.mark.parametrize("target", ["cortex-m0", "cortex-m4"])
+def test_the_budget_holds_with_gcc_too(target, capsys):
+    arguments = ["profile", str(needs.database("mitdb") / "100"), "--delineate", "--target", target]
+    arguments += ["--cc", gcc(target).cc, "--budget", str(needs.ROOT / "budget.toml")]
+    assert main(arguments) == 0, capsys.readouterr()
