@@ -65,9 +65,10 @@ static inline uint16_t harness_crc_step(uint16_t crc, uint8_t byte) {
     return (uint16_t)(((unsigned)crc << 8) ^ (x << 12) ^ (x << 5) ^ x);
 }
 
+/* An emulator's link damages no byte, and summing every tap is slow, so its port may opt out. */
 static inline uint16_t harness_put(uint16_t crc, uint8_t byte) {
     lb_harness_write_byte(byte);
-#ifdef HARNESS_IN_MEMORY
+#ifdef HARNESS_LOSSLESS
     return crc;
 #else
     return harness_crc_step(crc, byte);

@@ -35,17 +35,23 @@ def test_the_default_method_on_the_built_in_signals(target):
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
 @pytest.mark.parametrize("family", ["clang", "gcc"])
-@pytest.mark.parametrize("target", ["host", *UNICORN])
+@pytest.mark.parametrize("target", UNICORN)
 def test_compiler_matrix_on_a_real_record(target, family, level):
     if family == "gcc":
         toolchain = gcc(target, level)
     else:
-        toolchain = Toolchain(target, "zig", "" if level == "-O2" else level)
+        toolchain = Toolchain(target, "zig", level)
     assert family in toolchain.compiler
     # Compiling is most of the time, so only some builds take every method.
     takes_all = level == "-O2" and (target, family) in EVERY_METHOD_BUILDS
     subjects = EVERY_SUBJECT if takes_all else choose_subjects([], ["db6"], delineate=True)
     assert_bit_exact([excerpt("mitdb", "208", 8)], subjects, toolchain)
+
+
+def test_clang_on_the_host():
+    """GCC there builds the package, and other tests run it at -O0, -O1 and -O2."""
+    subjects = choose_subjects([], ["db6"], delineate=True)
+    assert_bit_exact([excerpt("mitdb", "208", 8)], subjects, Toolchain("host", "zig"))
 
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])

@@ -1,8 +1,7 @@
 #include "memory.h"
 
 #define LB_HARNESS_REQUEST_WORDS 4096
-/* Replies get no checksum: memory damages no byte, and summing every tap is slow. */
-#define HARNESS_IN_MEMORY
+#define HARNESS_LOSSLESS
 
 /* One translation unit, so that the two byte functions are inlined: emulated calls are slow. */
 #include "../harness.c"

@@ -73,17 +73,17 @@ def compare_records(expected: Expected, records: Records, output: Ints) -> Diver
     tags = np.ascontiguousarray(records["tag"])
     names = {tag: name for name, tag in stage_ids().items()}
     names |= {stage_ids()[name]: name for name in expected.stages}
-    seen = np.flatnonzero(np.bincount(tags)[:FIRST_HARNESS_TAG]).tolist()
+    seen = np.flatnonzero(np.bincount(tags[tags < FIRST_HARNESS_TAG])).tolist()
     wanted = [stage_ids()[name] for name in expected.stages]
     found = []
     for tag in dict.fromkeys([*wanted, *seen, Tag.OUTPUT]):
-        places = np.flatnonzero(tags == tag)
         if tag == Tag.OUTPUT:
             first = compare_output(expected, output)
         else:
             name = names.get(tag, f"number {tag}")
-            values = records["value"][places]
+            values = records["value"][tags == tag]
             first = _first_difference(name, expected.stages.get(name, _NO_STAGE), values)
         if first is not None:
+            places = np.flatnonzero(tags == tag)
             found.append((places[first.index] if first.index < len(places) else len(tags), first))
     return min(found, key=lambda pair: pair[0])[1] if found else None

@@ -30,7 +30,7 @@ def time_limit(requests: bytes) -> float:
 
 
 class Device(ABC):
-    # Whether replies carry a checksum. Those of the memory port do not.
+    # Whether replies carry a checksum. Those of a port that defines HARNESS_LOSSLESS do not.
     summed = True
 
     @abstractmethod

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from liftbeat.core._harness import ffi, lib
 from liftbeat.mcu import DoesNotFit, Fault, MissingTool, extra
 from liftbeat.mcu.device import MEMORY_BYTES, Device, run_program, time_limit, with_enough_room
-from liftbeat.mcu.image import Image
+from liftbeat.mcu.image import read_image
 from liftbeat.mcu.sources import HARNESS
 from liftbeat.mcu.toolchain import BuildError, Toolchain
 
@@ -50,9 +50,11 @@ class Readings:
 class Emulator(Device):
     """While `metered` names functions, each exchange leaves their cost in `readings`."""
 
+    summed = False
+
     def __init__(self, toolchain: Toolchain, image: Path) -> None:
         self.toolchain = toolchain
-        self.image = Image(image)
+        self.image = read_image(image)
         self.metered: Sequence[str] = ()
         self.readings = Readings({}, np.zeros(0, np.uint64))
 
@@ -73,8 +75,6 @@ def _library_and_handle(engine: Any) -> tuple[Any, Any]:
 
 
 class Unicorn(Emulator):
-    summed = False
-
     def __init__(self, toolchain: Toolchain, image: Path) -> None:
         super().__init__(toolchain, image)
         self._unicorn = extra("unicorn")

@@ -3,7 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -117,6 +117,12 @@ class Image:
                     if name and not home.endswith(_ARITHMETIC_HEADER):
                         for start, end in _ranges(dwarf, piece, _value(top, "low_pc")):
                             yield name, start, end - start
+
+
+@lru_cache(maxsize=8)
+def read_image(path: Path) -> Image:
+    """Debug information is slow to read, and a cached build's path stands for its content."""
+    return Image(path)
 
 
 def _value(entry: Any, attribute: str, default: Any = 0) -> Any:

@@ -8,7 +8,7 @@ from liftbeat.errors import LiftbeatError
 from liftbeat.mcu import protocol
 from liftbeat.mcu.cases import Case
 from liftbeat.mcu.emulators import Readings, emulator
-from liftbeat.mcu.image import Image
+from liftbeat.mcu.image import read_image
 from liftbeat.mcu.protocol import Records, Tag
 from liftbeat.mcu.subjects.base import BlockSubject, Subject
 from liftbeat.mcu.toolchain import Toolchain
@@ -72,7 +72,7 @@ def profile(
     functions = subject.functions(block=block is not None)
     if block is not None and not subject.takes_blocks:
         raise LiftbeatError(f"{subject.name} has no block call; leave out --block")
-    footprint = Image(toolchain.footprint(functions))
+    footprint = read_image(toolchain.footprint(functions))
     device = emulator(toolchain, [subject.part], tapped=False)
     longest = case.length if isinstance(subject, BlockSubject) else device.hello.request_words
     if block is not None and not 1 <= block <= longest:

@@ -24,6 +24,7 @@ _BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables
 # The meter knows that a call has ended when control is back in the harness. The user's warnings
 # are meant for the core.
 _HARNESS_FLAGS = ("-fno-lto", "-fno-optimize-sibling-calls", "-fno-stack-protector", "-w", "-g0")
+_PORT_FLAGS = {"stdio": ["-DLB_HARNESS_REQUEST_WORDS=4096"], "simavr": ["-DHARNESS_LOSSLESS"]}
 _BARE_MACHINE = re.compile(r"-none-|-elf$|^avr$")
 _CORE_CALL = re.compile(r"\b(?!lb_harness)(lb_\w+)\(")
 _TAP = "LB_ENABLE_TAP"
@@ -229,11 +230,12 @@ class Toolchain:
         listing = cached("subjects.def", [text], lambda out: out.write_text(text))
         tap = [f"-D{_TAP}"] if tapped else []
         own = ["-Os" if self.target == "avr" else "-O2", *_HARNESS_FLAGS]
-        size = ["-DLB_HARNESS_REQUEST_WORDS=4096"] if port == "stdio" else []
         link_files = [HARNESS / "ports" / f"{port}.c"]
         if port != "memory":
             link_files.append(HARNESS / "harness.c")
-        objects = [self.compile(file, *own, *tap, *size) for file in link_files]
+        objects = [
+            self.compile(file, *own, *tap, *_PORT_FLAGS.get(port, ())) for file in link_files
+        ]
         objects += [self.compile(file, *own) for file in parts]
         objects.append(
             self.compile(HARNESS / "subjects.c", *own, f'-DLB_HARNESS_SUBJECTS="{listing}"')
