@@ -37,10 +37,7 @@ def test_the_default_method_on_the_built_in_signals(target):
 @pytest.mark.parametrize("family", ["clang", "gcc"])
 @pytest.mark.parametrize("target", UNICORN)
 def test_compiler_matrix_on_a_real_record(target, family, level):
-    if family == "gcc":
-        toolchain = gcc(target, level)
-    else:
-        toolchain = Toolchain(target, "zig", level)
+    toolchain = gcc(target, level) if family == "gcc" else Toolchain(target, "zig", level)
     assert family in toolchain.compiler
     # Compiling is most of the time, so only some builds take every method.
     takes_all = level == "-O2" and (target, family) in EVERY_METHOD_BUILDS
