@@ -157,6 +157,7 @@ def test_a_unicorn_without_the_meters_handle_is_named(run, monkeypatch):
     ("options", "message"),
     [
         (["--target=cortex-m4", f"--cflags={FIRMWARE_FLAGS}"], ""),
+        (["--target=cortex-m0", "--cflags=-O0 -xc++ -std=c++11"], ""),
         (["--target=cortex-m0", "--cflags=-O0 -s"], "has no symbols"),
         ([], "a --cc and a --target that match"),
     ],

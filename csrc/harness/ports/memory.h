@@ -5,6 +5,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef struct {
     const uint8_t *requests;
     size_t request_bytes;
@@ -16,5 +20,9 @@ typedef struct {
 
 /* Returns the length of the replies. Bytes beyond the capacity are counted but not stored. */
 size_t lb_harness_run(const lb_harness_job *job);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

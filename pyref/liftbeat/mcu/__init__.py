@@ -11,13 +11,13 @@ class MissingTool(LiftbeatError):
 
 
 class DoesNotFit(LiftbeatError):
-    """The target has too little memory for what it was asked to run."""
+    """The target has too little memory. The arguments are what was found, and what to do."""
+
+    LARGER_PROCESSOR = "choose a larger processor, such as --cflags=-mmcu=atmega1284p on AVR"
 
     def __str__(self) -> str:
-        return (
-            f"does not fit the target: {self.args[0]}; choose a lower rate or a larger processor, "
-            "such as --cflags=-mmcu=atmega1284p on AVR"
-        )
+        found, remedy = (*self.args, self.LARGER_PROCESSOR)[:2]
+        return f"does not fit the target: {found}; {remedy}"
 
 
 class DeviceError(LiftbeatError):

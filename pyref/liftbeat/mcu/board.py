@@ -27,6 +27,8 @@ _FILLER = bytes(80)
 class Board(Device):
     """One request at a time, since a device has no flow control."""
 
+    more_memory = "give lb_harness_serve more memory"
+
     def __init__(self, timeout_s: float) -> None:
         if not 0 < timeout_s < float("inf"):
             raise LiftbeatError(f"--timeout takes a positive number of seconds, not {timeout_s}")

@@ -32,6 +32,7 @@ def time_limit(requests: bytes) -> float:
 class Device(ABC):
     # Whether replies carry a checksum. Those of a port that defines HARNESS_LOSSLESS do not.
     summed = True
+    more_memory = DoesNotFit.LARGER_PROCESSOR
 
     @abstractmethod
     def exchange(self, requests: Sequence[bytes]) -> bytes | memoryview:
@@ -64,7 +65,8 @@ class Device(ABC):
             if needed + _ALIGNMENT_BYTES > self.hello.memory_bytes:
                 raise DoesNotFit(
                     f"it needs {needed:,} B of RAM, and the target has "
-                    f"{self.hello.memory_bytes:,} B free"
+                    f"{self.hello.memory_bytes:,} B free",
+                    self.more_memory,
                 )
         if status != Status.DONE:
             raise Fault(f"the core refused a valid call with {status.name}")

@@ -135,7 +135,7 @@ class Unicorn(Emulator):
         executed = np.zeros(_FLASH_END // 2, np.uint64)
         flash = engine.mem_read(_FLASH, _FLASH_END - _FLASH).rjust(_FLASH_END, b"\0")
         meter = self._attach_meter(engine, flash, executed) if self.metered else None
-        start = self.image.addresses["lb_harness_run"] | self._thumb
+        start = self.image.address_of("lb_harness_run") | self._thumb
         # Unicorn's own time-out keeps a core busy.
         watchdog = threading.Timer(time_limit(data), engine.emu_stop)
         watchdog.start()
@@ -160,7 +160,7 @@ class Unicorn(Emulator):
         library, handle = _library_and_handle(engine)
         meter = ffi.new("lb_meter *")
         for entry, name in zip(meter.entries, self.metered, strict=False):
-            entry.address = self.image.addresses[name]
+            entry.address = self.image.address_of(name)
         meter.entry_count = len(self.metered)
         meter.executed = ffi.from_buffer("uint64_t[]", executed)
         meter.flash = ffi.from_buffer("uint8_t[]", flash)
@@ -207,7 +207,7 @@ class Simavr(Emulator):
                     file.seek(address)
                     file.write(content)
             command = [_simavr_runner(), self.toolchain.avr_model, flash, replies, readings]
-            entries = [str(self.image.addresses[name]) for name in self.metered]
+            entries = [str(self.image.address_of(name)) for name in self.metered]
             try:
                 run_program([*map(str, command), *entries], b"".join(requests))
             except Fault as fault:

@@ -34,10 +34,17 @@ class Image:
             if symbol.name and isinstance(symbol["st_shndx"], int)
         ]
         # Bit 0 of a Thumb function's address only names the instruction set.
-        self.addresses = {
+        self._addresses = {
             symbol.name: symbol["st_value"] & ~(symbol["st_info"]["type"] == "STT_FUNC")
             for symbol in self._symbols
         }
+
+    def address_of(self, function: str) -> int:
+        if function not in self._addresses:
+            raise LiftbeatError(
+                f"the linked image has no symbol {function}; check --cc and --cflags"
+            )
+        return int(self._addresses[function])
 
     def contents(self) -> Iterator[tuple[int, bytes]]:
         """Each stored section's load address and bytes."""
@@ -87,7 +94,7 @@ class Image:
         ]
         # Of a helper's several names, the shortest is the familiar one.
         code.sort(key=lambda symbol: -len(symbol.name))
-        spans = [(s.name.partition(".")[0], self.addresses[s.name], s["st_size"]) for s in code]
+        spans = [(s.name.partition(".")[0], self._addresses[s.name], s["st_size"]) for s in code]
         owners = {}
         for name, start, size in [*spans, *self._inlined()]:
             owners.update(dict.fromkeys(range(start // 2, (start + size + 1) // 2), name))

@@ -20,7 +20,7 @@ from liftbeat.mcu.targets import find_target
 
 DEFAULT_AVR = "atmega328p"
 _COMMON_FLAGS = "-std=c99 -O2 -gdwarf-4 -ffunction-sections -fdata-sections -fomit-frame-pointer"
-_BARE_FLAGS = "-ffreestanding -fno-unwind-tables -fno-asynchronous-unwind-tables"
+_BARE_FLAGS = "-ffreestanding -fno-exceptions -fno-unwind-tables -fno-asynchronous-unwind-tables"
 # The meter knows that a call has ended when control is back in the harness. The user's warnings
 # are meant for the core.
 _HARNESS_FLAGS = ("-fno-lto", "-fno-optimize-sibling-calls", "-fno-stack-protector", "-w", "-g0")
@@ -188,7 +188,8 @@ class Toolchain:
         roots: Sequence[str] = (),
     ) -> Path:
         """An executable. On a bare processor it holds only what `roots` and the script reach."""
-        command = [*self.command, *self.flags]
+        # The language is that of the sources, and not of the objects.
+        command = [*self.command, *(flag for flag in self.flags if not flag.startswith("-xc"))]
         if self.family == "zig":
             # Zig builds its libraries anew, in many seconds, for each level that it links at.
             command.append("-O2")

@@ -6,6 +6,7 @@ ever, and each rotation waits one pair for its partner.
 
 import numpy as np
 
+from liftbeat.reference import filters
 from liftbeat.reference.fixed import Counts, Ints
 from liftbeat.reference.lifting import ROTATIONS_Q15, Band, layers, rotate
 
@@ -20,10 +21,6 @@ def delay(wavelet: str, levels: int) -> int:
     return (2 * len(ROTATIONS_Q15[wavelet]) - 1) * ((1 << levels) - 1)
 
 
-def delayed(values: Band, samples: int) -> Band:
-    return np.concatenate([np.zeros(samples, np.int32), values])[: len(values)]
-
-
 def phases(values: Band, wavelet: str) -> tuple[Band, Band]:
     """Views of the whole pairs, as the first rotation's (even, odd)."""
     first, second = values[0 : len(values) // 2 * 2 : 2], values[1::2]
@@ -35,7 +32,7 @@ def analyse(values: Band, wavelet: str) -> tuple[Band, Band]:
     even, odd = phases(values.copy(), wavelet)
     for index, (rotation, lag) in enumerate(layers(wavelet)):
         if index:
-            even, odd = (even, delayed(odd, 1)) if lag else (delayed(even, 1), odd)
+            even, odd = (even, filters.delay(odd, 1)) if lag else (filters.delay(even, 1), odd)
         rotate(even, odd, rotation, 0, 1)
     return even, odd
 
@@ -44,11 +41,11 @@ def synthesise(even: Band, odd: Band, wavelet: str, count: int) -> Band:
     for index, (rotation, lag) in reversed(list(enumerate(layers(wavelet)))):
         rotate(even, odd, rotation, 0, -1)
         if index:
-            even, odd = (delayed(even, 1), odd) if lag else (even, delayed(odd, 1))
+            even, odd = (filters.delay(even, 1), odd) if lag else (even, filters.delay(odd, 1))
     values = np.zeros(count, np.int32)
     even_places, odd_places = phases(values, wavelet)
     even_places[:], odd_places[:] = even, odd
-    return delayed(values, 1)
+    return filters.delay(values, 1)
 
 
 def reconstruct(counts: Counts, wavelet: str, levels: int, keep: int) -> Ints:
@@ -64,7 +61,7 @@ def reconstruct(counts: Counts, wavelet: str, levels: int, keep: int) -> Ints:
         count = len(values)
         values, detail = analyse(values, wavelet)
         kept = detail * (keep >> level & 1)
-        details.append((count, delayed(kept, delay(wavelet, levels - level))))
+        details.append((count, filters.delay(kept, delay(wavelet, levels - level))))
     values *= keep & APPROXIMATION
     for count, detail in reversed(details):
         values = synthesise(values, detail, wavelet, count)

@@ -1,12 +1,17 @@
 """Causal filters that the published methods share. Each starts from silence."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from liftbeat.reference.fixed import Ints, round_shift
 
+Integer = TypeVar("Integer", np.int32, np.int64)
 
-def delay(values: Ints, steps: int) -> Ints:
-    return np.concatenate([np.zeros(steps, np.int64), values])[: len(values)]
+
+def delay(values: NDArray[Integer], steps: int) -> NDArray[Integer]:
+    return np.concatenate([np.zeros(steps, values.dtype), values])[: len(values)]
 
 
 def haar_level(values: Ints, half: int) -> tuple[Ints, Ints]:

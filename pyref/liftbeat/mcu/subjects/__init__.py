@@ -80,7 +80,7 @@ def subjects_held(parts: Collection[str]) -> list[Subject]:
     measured = [_part("measure", name).name for name in streams or [DEFAULT_METHOD]]
     return [
         subject
-        for subject in every_subject()
+        for subject in sorted(every_subject(), key=lambda subject: subject.part == "measure")
         if subject.part in parts and (subject.part != "measure" or subject.name in measured)
     ]
 
