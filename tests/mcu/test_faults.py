@@ -55,11 +55,11 @@ def test_an_unchanged_copy_passes(verify):
 
 @pytest.mark.parametrize("target", ["host", "cortex-m0"])
 def test_a_changed_rounding(core, verify, target):
-    plant(core / "src/fixed.h", r"value \+ \(\(int32_t\)1 << \(bits - 1\)\)", "value")
+    plant(core / "src/multiscale_tick.h", r"\(\(size >> shift\) \+ 1\)", "(size >> shift)")
     found = only_divergence(verify(*DETECTOR, "--target", target))
     assert found["stage"] == "multiscale.slope"
     assert ONSET <= found["sample"] < ONSET + 20
-    assert found["reference"] - found["core"] == 1
+    assert abs(found["reference"]) - abs(found["core"]) == 1
 
 
 def test_a_changed_shift(core, verify):

@@ -9,6 +9,9 @@ import pytest
 import needs
 from liftbeat.mcu import cases
 from liftbeat.mcu.board import CommandBoard
+from liftbeat.mcu.export.contents import exported
+from liftbeat.mcu.export.folder import write_folder
+from liftbeat.mcu.sources import CSRC
 from liftbeat.mcu.subjects import choose_subjects
 from liftbeat.mcu.toolchain import Toolchain
 from liftbeat.methods import DEFAULT_METHOD, METHODS
@@ -16,6 +19,14 @@ from mcu.rigs import EVERY_SUBJECT, LARGE_AVR, assert_bit_exact, default_toolcha
 
 UNICORN = ["cortex-m0", "cortex-m4", "rv32imc"]
 EVERY_METHOD_BUILDS = [*((target, "clang") for target in UNICORN), ("cortex-m0", "gcc")]
+FEW_SUBJECTS = choose_subjects([], ["db6"], delineate=True)
+
+
+@pytest.fixture(scope="module")
+def default_export(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    write_folder(folder, exported(FEW_SUBJECTS))
+    return folder
 
 
 def built_in(word):
@@ -36,19 +47,22 @@ def test_the_default_method_on_the_built_in_signals(target):
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
 @pytest.mark.parametrize("family", ["clang", "gcc"])
 @pytest.mark.parametrize("target", UNICORN)
-def test_compiler_matrix_on_a_real_record(target, family, level):
-    toolchain = gcc(target, level) if family == "gcc" else Toolchain(target, "zig", level)
-    assert family in toolchain.compiler
-    # Compiling is most of the time, so only some builds take every method.
+def test_compiler_matrix_on_a_real_record(target, family, level, default_export):
+    # Compiling is most of the time, so only some builds take csrc, with every method.
     takes_all = level == "-O2" and (target, family) in EVERY_METHOD_BUILDS
-    subjects = EVERY_SUBJECT if takes_all else choose_subjects([], ["db6"], delineate=True)
+    subjects, source = (EVERY_SUBJECT, CSRC) if takes_all else (FEW_SUBJECTS, default_export)
+    if family == "gcc":
+        toolchain = gcc(target, level, source=source)
+    else:
+        toolchain = Toolchain(target, "zig", level, source)
+    assert family in toolchain.compiler
     assert_bit_exact([excerpt("mitdb", "208", 8)], subjects, toolchain)
 
 
-def test_clang_on_the_host():
+def test_clang_on_the_host(default_export):
     """GCC there builds the package, and other tests run it at -O0, -O1 and -O2."""
-    subjects = choose_subjects([], ["db6"], delineate=True)
-    assert_bit_exact([excerpt("mitdb", "208", 8)], subjects, Toolchain("host", "zig"))
+    toolchain = Toolchain("host", "zig", source=default_export)
+    assert_bit_exact([excerpt("mitdb", "208", 8)], FEW_SUBJECTS, toolchain)
 
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])

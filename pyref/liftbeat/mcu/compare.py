@@ -70,7 +70,7 @@ def compare_output(expected: Expected, found: Ints, build: str | None = None) ->
 
 def compare_records(expected: Expected, records: Records, output: Ints) -> Divergence | None:
     """Of all the stages and the output, the wrong value that the core wrote first: the cause."""
-    tags = np.ascontiguousarray(records["tag"])
+    tags, all_values = (np.ascontiguousarray(records[field]) for field in ("tag", "value"))
     names = {tag: name for name, tag in stage_ids().items()}
     names |= {stage_ids()[name]: name for name in expected.stages}
     seen = np.flatnonzero(np.bincount(tags[tags < FIRST_HARNESS_TAG])).tolist()
@@ -81,7 +81,7 @@ def compare_records(expected: Expected, records: Records, output: Ints) -> Diver
             first = compare_output(expected, output)
         else:
             name = names.get(tag, f"number {tag}")
-            values = records["value"][tags == tag]
+            values = all_values.compress(tags == tag)
             first = _first_difference(name, expected.stages.get(name, _NO_STAGE), values)
         if first is not None:
             places = np.flatnonzero(tags == tag)

@@ -82,15 +82,12 @@ def level(feature: Ints, rate: int, of_mean: bool) -> Ints:
 
 def groups(above: Ints, gap: int, width: int) -> list[tuple[int, int]]:
     """The first and last step of each group, from the steps that are above the threshold."""
-    found = []
-    runs = np.split(above, np.flatnonzero(np.diff(above) > gap) + 1) if len(above) else []
-    for run in runs:
-        while len(run):
-            first = int(run[0])
-            last = min(int(run[-1]) + gap, first + width)
-            found.append((first, last))
-            run = run[run > last]
-    return found
+    lasts: dict[int, int] = {}
+    first = last = -1
+    for step in above.tolist():
+        first = step if step > last else first
+        lasts[first] = last = min(step + gap, first + width)
+    return list(lasts.items())
 
 
 class _Decisions:
