@@ -1,6 +1,6 @@
-/* multiscale: from samples to the peaks of a wavelet envelope. multiscale_judge.c decides on them.
- */
+/* multiscale: from samples to the peaks of a wavelet envelope, which the judge decides on. */
 #include "multiscale_tick.h"
+#include "push_block.h"
 #include "tap.h"
 
 static bool ms_unstarted(const lb_multiscale *s) {
@@ -105,16 +105,7 @@ bool lb_multiscale_push(lb_multiscale *s, int16_t sample, lb_beat *beat) {
     return found;
 }
 
-size_t lb_multiscale_push_block(lb_multiscale *s, const int16_t *samples, size_t count,
-                                lb_beat *beats, size_t capacity, size_t *consumed) {
-    size_t taken = 0;
-    size_t written = 0;
-    while (taken < count && written < capacity) {
-        written += lb_multiscale_push(s, samples[taken++], &beats[written]);
-    }
-    *consumed = taken;
-    return written;
-}
+LB_DEFINE_PUSH_BLOCK(lb_multiscale, lb_beat)
 
 bool lb_multiscale_finish(lb_multiscale *s, lb_beat *beat) {
     while (s->padding < MS_PADDING_TICKS && !ms_unstarted(s)) {

@@ -10,6 +10,8 @@ from liftbeat.core import stream
 from liftbeat.reference import multiscale
 from liftbeat.score.beats import score_beats
 from liftbeat.synthetic import NORMAL, generate
+from tools.multiscale import ectopics
+from tools.multiscale.disturbances import Scene
 from tools.multiscale.evaluation import leads
 
 RATES = [100, 250, 360, 1000]
@@ -143,6 +145,17 @@ RHYTHMS = {
 def test_neither_doubled_nor_halved(rhythm, fs):
     ecg = generate(30, fs, seed=fs, noise_mv=0.01, **RHYTHMS[rhythm])
     assert mistakes(ecg.r_peaks, ecg.counts, fs) == ([], [])
+
+
+def test_ventricular_beats_of_new_shapes():
+    grafted = wrong = 0
+    for seed in range(100):
+        ecg = generate(20, 250, seed=seed, noise_mv=0.01)
+        scene = Scene(ecg.millivolts.copy(), 250, ecg.r_peaks, [])
+        ectopics.graft(np.random.default_rng(seed), scene)
+        grafted += len(np.setdiff1d(scene.beats, ecg.r_peaks))
+        wrong += sum(map(len, mistakes(scene.beats, scene.signal * 200, 250)))
+    assert wrong < 0.13 * grafted  # The lowest and slowest pass for T waves.
 
 
 @pytest.mark.parametrize("fs", RATES)

@@ -4,14 +4,19 @@ import numpy as np
 
 from liftbeat.score.beats import BeatScore, total_beats
 from tools.multiscale.corpus import Example
-from tools.multiscale.network import Cases, Network, fit
+from tools.multiscale.network import Cases, Network, fit, pruned
 from tools.multiscale.trial import Trial
 from tools.subjects import folds
 
-UNITS = 16  # The core takes them in pairs.
 FOLDS = 5
-# The share of the examples, and the Adam steps, of each round.
-ROUNDS = ((0.1, 2000), (0.3, 4000), (1.0, 8000), (1.0, 14000))
+# Each round's share of the examples, and the hidden units and Adam steps of its fits. A wide
+# network pruned by stages ends better than a narrow one. The core takes units in pairs.
+ROUNDS = (
+    (0.1, ((32, 2000),)),
+    (0.3, ((32, 5000),)),
+    (1.0, ((32, 6000), (24, 3000), (20, 3000), (18, 3000), (16, 6000))),
+    (1.0, ((16, 16000),)),
+)
 
 
 def fitted(examples: list[Example], seed: int = 0) -> Network:
@@ -19,12 +24,14 @@ def fitted(examples: list[Example], seed: int = 0) -> Network:
     rng = np.random.default_rng(seed)
     network = Network.rule_of_thumb()
     rounds: list[Cases] = []
-    for share, steps in ROUNDS:
+    for share, fits in ROUNDS:
         trial = Trial(network.constants())
         chosen = [example for example in examples if rng.random() < share]
         rounds.append(Cases.joined([trial.cases(example, rng) for example in chosen]))
         cases = Cases.joined(rounds[1:][-2:] or rounds)
-        network = fit(cases, network if len(rounds) > 1 else UNITS, steps, rng)
+        for units, steps in fits:
+            start = pruned(network, cases, units) if len(rounds) > 1 else units
+            network = fit(cases, start, steps, rng)
     return network
 
 

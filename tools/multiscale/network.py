@@ -104,3 +104,22 @@ def fit(cases: Cases, start: Network | int, steps: int, rng: np.random.Generator
             part -= np.float32(rate) * mean / (np.sqrt(square) + 1e-8)
     w1 /= spread[:, None]
     return Network(w1, b1 - centre @ w1, w2, b2)
+
+
+def pruned(network: Network, cases: Cases, units: int) -> Network:
+    """Drop the units that the others can best stand in for, and let them do so."""
+    hidden = np.maximum(cases.inputs @ network.weights + network.biases, 0)
+    scores = hidden @ network.output_weights + network.output_biases
+    # The loss is most sensitive to the scores of doubtful cases.
+    care = (cases.weights * (1.004 - np.tanh(scores / 2) ** 2)).sum(axis=1, keepdims=True)
+    terms = np.column_stack([hidden, np.ones(len(hidden))])
+    gram = (terms * care).T @ terms + 1e-6 * np.eye(terms.shape[1])
+    outgoing = np.vstack([network.output_weights, network.output_biases]).astype(np.float64)
+    kept = list(range(len(outgoing)))  # the last is the bias
+    while len(kept) > units + 1:
+        inverse = np.linalg.inv(gram[np.ix_(kept, kept)])
+        least = int(np.argmin(((outgoing[kept] ** 2).sum(axis=1) / inverse.diagonal())[:-1]))
+        outgoing[kept] -= np.outer(inverse[least] / inverse[least, least], outgoing[kept[least]])
+        del kept[least]
+    rest = outgoing[kept].astype(np.float32)
+    return Network(network.weights[:, kept[:-1]], network.biases[kept[:-1]], rest[:-1], rest[-1])
