@@ -42,7 +42,7 @@ def test_intervals_are_near_those_of_the_qtdb_annotations():
 
 @pytest.mark.parametrize(
     ("record", "label", "least", "most"),
-    [("100", "N", 0.99, 1), ("119", "N", 0.97, 1), ("119", "V", 0, 0.05), ("221", "N", 0, 0.12)],
+    [("100", "N", 0.99, 1), ("119", "N", 0.97, 1), ("119", "V", 0, 0.05), ("221", "N", 0, 0.1)],
 )
 def test_p_waves_in_sinus_rhythm_but_not_in_ventricular_beats_or_fibrillation(
     record, label, least, most
