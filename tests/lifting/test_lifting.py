@@ -34,6 +34,19 @@ def portable(counts, wavelet, levels):
     return core.band_views(out, levels)
 
 
+def inverses(bands, wavelet):
+    """By the reference, the portable core and both of the host's forms."""
+    levels = len(bands) - 1
+    interleaved = np.empty(sum(map(len, bands)), np.int32)
+    for view, band in zip(core.band_views(interleaved, levels), bands, strict=True):
+        view[:] = band
+    out = np.empty(len(interleaved), np.int16)
+    buffers = ffi.from_buffer("int32_t[]", interleaved), ffi.from_buffer("int16_t[]", out)
+    core.check(lib.lb_waverec(reference.WAVELETS.index(wavelet), levels, *buffers, len(out)))
+    on_host = [core.inverse(bands, wavelet, allow_avx2=avx2) for avx2 in (True, False)]
+    return lists([reference.inverse(bands, wavelet), out, *on_host])
+
+
 def new_stream(wavelet, levels):
     state = ffi.new("lb_lifting *")
     core.check(lib.lb_lifting_init(state, reference.WAVELETS.index(wavelet), levels))
@@ -63,8 +76,7 @@ def assert_all_forms_agree(counts, wavelet, levels):
     assert lists(core.forward(counts, wavelet, levels, allow_avx2=False)) == lists(bands)
     assert lists(portable(counts, wavelet, levels)) == lists(bands)
     assert streamed(new_stream(wavelet, levels), counts) == lists(bands)
-    assert np.array_equal(reference.inverse(bands, wavelet), counts)
-    assert np.array_equal(core.inverse(bands, wavelet), counts)
+    assert inverses(bands, wavelet) == [counts.tolist()] * 4
 
 
 @every_wavelet
@@ -100,11 +112,12 @@ def test_a_finished_stream_starts_afresh(wavelet):
 
 @every_wavelet
 def test_engines_agree_on_arbitrary_coefficients(wavelet):
-    values = np.random.default_rng(0).integers(-(2**31), 2**31, 999).astype(np.int32)
+    values = np.random.default_rng(0).integers(-(2**31), 2**31, 4999).astype(np.int32)
     values[::7], values[::11] = -(2**31), 2**31 - 1
     for shift in (0, 8):
         bands = core.band_views(values >> shift, 4)
-        assert np.array_equal(core.inverse(bands, wavelet), reference.inverse(bands, wavelet))
+        expected, *others = inverses(bands, wavelet)
+        assert others == [expected] * 3
 
 
 @every_wavelet

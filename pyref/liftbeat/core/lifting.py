@@ -34,12 +34,18 @@ def forward(counts: Counts, wavelet: str, levels: int, *, allow_avx2: bool = Tru
     return [bands[start:stop] for start, stop in pairwise(edges)]
 
 
-def inverse(bands: Sequence[Band], wavelet: str) -> Counts:
-    levels = len(bands) - 1
-    interleaved = np.empty(sum(map(len, bands)), np.int32)
-    for view, band in zip(band_views(interleaved, levels), bands, strict=True):
-        view[:] = band
-    counts = np.empty(len(interleaved), np.int16)
-    source, out = ffi.from_buffer("int32_t[]", interleaved), ffi.from_buffer("int16_t[]", counts)
-    check(lib.lb_waverec(WAVELETS.index(wavelet), levels, source, out, len(counts)))
+def inverse(bands: Sequence[Band], wavelet: str, *, allow_avx2: bool = True) -> Counts:
+    """By the host's form of `lb_waverec`."""
+    buffers = [ffi.from_buffer("int32_t[]", np.ascontiguousarray(band)) for band in bands]
+    counts = np.empty(sum(map(len, bands)), np.int16)
+    status = lib.lb_host_waverec(
+        WAVELETS.index(wavelet),
+        len(bands) - 1,
+        buffers,
+        ffi.from_buffer("int16_t[]", counts),
+        len(counts),
+        ffi.from_buffer("int32_t[]", np.empty(len(counts) + 1, np.int32)),
+        allow_avx2,
+    )
+    check(status)
     return counts
