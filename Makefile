@@ -46,9 +46,12 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+EXTRAS = $*
+$(VENV)/.with-dev: EXTRAS = dev,mcu
+
 # Installing compiles the core as well, so it counts as a build.
 $(VENV)/.with-%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[mcu,$*]' setuptools
+	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]' setuptools
 	@touch $@ $(VENV)/.built
 
 $(VENV)/.built: $(CORE_FILES)

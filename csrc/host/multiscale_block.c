@@ -37,8 +37,10 @@ static INLINED int32_t score(lb_multiscale *s) {
 /* Brings all but the tick and the peak to the end of a tick of the batch. */
 static INLINED void seek(lb_multiscale *s, const lb_multiscale *start, const batch *b, int index) {
     int16_t twice[2 * RING];
-    s->sample = start->sample + (uint32_t)b->ends[index];
-    s->phase = start->phase + (index + 1) * s->fs_hz - b->ends[index] * MSF_TICK_HZ;
+    const int32_t end = start->phase + index * s->fs_hz; /* in hundredths of a sample */
+    const int32_t taken = (end + MSF_TICK_HZ - 1) / MSF_TICK_HZ;
+    s->sample = start->sample + (uint32_t)taken;
+    s->phase = end + s->fs_hz - taken * MSF_TICK_HZ;
     s->envelope = b->envelopes[1 + index];
     s->mean = b->means[index];
     memcpy(twice, b->slopes + index + 1, sizeof s->slopes);
@@ -75,7 +77,8 @@ static int next_peak(const batch *b, int from, int ticks) {
 }
 
 /* The core's two countdowns are indices into the batch here. */
-static INLINED size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_beat *beats) {
+static INLINED size_t decide(lb_multiscale *s, const int16_t *samples, const batch *b, int ticks,
+                             lb_beat *beats) {
     const lb_multiscale start = *s;
     int due = next_peak(b, 0, ticks);
     int release = s->wait == 0 ? NEVER : s->wait - 1;
@@ -100,8 +103,8 @@ static INLINED size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_bea
     if (s->due == 1) {
         lb_multiscale_prepare(s);
     }
-    s->last_sum = lb_signed(b->areas[ticks + 1] - b->areas[ticks]);
-    s->sum = lb_signed(b->running[b->ends[ticks - 1]] * MSF_TICK_HZ - b->areas[ticks + 1]);
+    s->last_sum = b->sums[ticks];
+    s->sum = samples[s->sample - start.sample - 1] * (s->fs_hz - s->phase);
     s->detail = 0;
     for (i = RING + ticks - MS_HAAR_TICKS; i < RING + ticks; i++) {
         s->detail += b->slopes[i] - b->slopes[i - MS_HAAR_TICKS];
@@ -109,42 +112,56 @@ static INLINED size_t decide(lb_multiscale *s, const batch *b, int ticks, lb_bea
     return written;
 }
 
-static INLINED size_t run(lb_multiscale *s, const int16_t *samples, int ticks, lb_beat *beats,
-                          bool avx2) {
+static INLINED size_t run(lb_multiscale *s, const int16_t *samples, windows *w, int ticks,
+                          lb_beat *beats, add_chunks *add) {
     batch b;
-    batch_filter(s, samples, ticks, &b, avx2);
+    plan_windows(s, ticks, w);
+    batch_filter(s, samples, w, ticks, &b, add);
     batch_envelope(s, ticks, &b);
     batch_peaks(s, ticks, &b);
-    return decide(s, &b, ticks, beats);
+    return decide(s, samples, &b, ticks, beats);
+}
+
+static size_t run_plain(lb_multiscale *s, const int16_t *samples, windows *w, int ticks,
+                        lb_beat *beats) {
+    return run(s, samples, w, ticks, beats, add_chunks_plain);
 }
 
 #ifdef HOST_AVX2
-WITH_AVX2 static size_t run_avx2(lb_multiscale *s, const int16_t *samples, int ticks,
+WITH_AVX2 static size_t run_avx2(lb_multiscale *s, const int16_t *samples, windows *w, int ticks,
                                  lb_beat *beats) {
-    return run(s, samples, ticks, beats, true);
+    return run(s, samples, w, ticks, beats, add_chunks_avx2);
 }
 #else
-#define run_avx2(s, samples, ticks, beats) 0
+#define run_avx2 run_plain
 #endif
+
+/* The ticks of the next batch: whole groups, whose windows lie within `left` samples. */
+static int batch_ticks(const lb_multiscale *s, size_t left) {
+    const int32_t usable =
+        (int32_t)(left < INT16_MAX ? left : INT16_MAX) - CHUNK * CHUNKS(s->fs_hz);
+    const int32_t ticks = (usable * MSF_TICK_HZ - s->phase + s->fs_hz) / s->fs_hz;
+    return lb_min(ticks, BATCH_TICKS) / GROUP_TICKS * GROUP_TICKS;
+}
 
 size_t lb_host_multiscale_push_block(lb_multiscale *s, const int16_t *samples, size_t count,
                                      lb_beat *beats, size_t capacity, size_t *consumed) {
+    windows w;
     size_t taken = 0;
     size_t written = 0;
-    while (taken < count && written < capacity) {
-        const size_t left = count - taken;
-        const int32_t reach = (int32_t)(left < BATCH_SAMPLES ? left : BATCH_SAMPLES) * MSF_TICK_HZ;
-        const int ticks = lb_min((reach - s->phase + s->fs_hz) / s->fs_hz, BATCH_TICKS);
+    size_t rest = 0;
+    int ticks;
+    w.phase = w.ticks = 0;
+    while ((ticks = batch_ticks(s, count - taken)) > 0 && capacity - written >= BATCH_BEATS) {
         const uint32_t before = s->sample;
-        if (ticks < MSF_PEAK_AGE || capacity - written < BATCH_BEATS) {
-            written += lb_multiscale_push(s, samples[taken], &beats[written]);
-        } else if (host_has_avx2()) {
-            written += run_avx2(s, samples + taken, ticks, beats + written);
-        } else {
-            written += run(s, samples + taken, ticks, beats + written, false);
-        }
+        written += (host_has_avx2() ? run_avx2 : run_plain)(s, samples + taken, &w, ticks,
+                                                            beats + written);
         taken += s->sample - before;
     }
-    *consumed = taken;
+    if (ticks <= 0 || taken == 0) {
+        written += lb_multiscale_push_block(s, samples + taken, count - taken, beats + written,
+                                            capacity - written, &rest);
+    }
+    *consumed = taken + rest;
     return written;
 }
