@@ -67,21 +67,20 @@ def watch_memory():
 
 @pytest.fixture
 def measure(benchmark):
-    """Times `prepare(ecg)()` over the records, and returns the results for the last."""
+    """Times `prepare(ecg)()`, and returns its result."""
 
-    def run(work, tool, records, prepare):
-        warm_up = prepare(records[0].resized(WARM_UP_SAMPLES))
+    def run(work, tool, ecg, prepare):
+        warm_up = prepare(ecg.resized(WARM_UP_SAMPLES))
         seconds_per_sample = min(timeit.repeat(warm_up, number=1, repeat=2)) / WARM_UP_SAMPLES
-        calls = [prepare(ecg) for ecg in records]
-        samples = sum(len(ecg.counts) for ecg in records)
+        call, samples = prepare(ecg), len(ecg.counts)
         rounds = round(SECONDS_PER_CASE / (seconds_per_sample * samples))
         benchmark.group = f"{work}, {samples:,} samples"
         benchmark.extra_info.update(work=work, tool=tool, samples=samples)
         peak_bytes = watch_memory()
         return benchmark.pedantic(
-            lambda: [call() for call in calls][-1],
+            call,
             teardown=lambda: benchmark.extra_info.setdefault("peak_bytes", peak_bytes()),
-            rounds=min(max(rounds, 5 if len(records) > 1 else 1), MAX_ROUNDS),
+            rounds=min(max(rounds, 1), MAX_ROUNDS),
         )
 
     return run

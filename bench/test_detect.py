@@ -1,24 +1,10 @@
 from functools import partial
 
-import neurokit2
 import pytest
-import sleepecg
-from wfdb.processing import xqrs_detect
 
 import liftbeat
-from liftbeat.methods import DEFAULT_METHOD, METHODS
-
-
-def neurokit_detect(ecg):
-    cleaned = neurokit2.ecg_clean(ecg.float64, ecg.fs)
-    return neurokit2.ecg_findpeaks(cleaned, ecg.fs)["ECG_R_Peaks"]
-
-
-PEERS = {
-    "SleepECG": lambda ecg: partial(sleepecg.detect_heartbeats, ecg.float64, ecg.fs, backend="c"),
-    "NeuroKit2": lambda ecg: partial(neurokit_detect, ecg),
-    "wfdb XQRS": lambda ecg: partial(xqrs_detect, ecg.float64, ecg.fs, verbose=False),
-}
+from bench.peers import DETECTORS
+from liftbeat.methods import METHODS
 
 
 def ours(method, engine):
@@ -37,15 +23,9 @@ def ecg(request, record_100):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("engine", ["c", "python"])
 def test_detect(measure, ecg, method, engine):
-    assert_plausible(measure("detect", f"{method} {engine}", [ecg], ours(method, engine)), ecg)
+    assert_plausible(measure("detect", f"{method} {engine}", ecg, ours(method, engine)), ecg)
 
 
-@pytest.mark.parametrize("peer", PEERS)
+@pytest.mark.parametrize("peer", DETECTORS)
 def test_detect_peer(measure, ecg, peer):
-    assert_plausible(measure("detect", peer, [ecg], PEERS[peer]), ecg)
-
-
-@pytest.mark.parametrize("tool", [f"{DEFAULT_METHOD} c", "SleepECG"])
-def test_detect_mitdb(measure, mitdb, tool):
-    prepare = PEERS.get(tool, ours(DEFAULT_METHOD, "c"))
-    assert_plausible(measure("detect mitdb", tool, mitdb, prepare), mitdb[-1])
+    assert_plausible(measure("detect", peer, ecg, DETECTORS[peer]), ecg)

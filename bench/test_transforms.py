@@ -5,9 +5,10 @@ import pytest
 import pywt
 
 import liftbeat
+from bench import peers
+from bench.peers import LEVELS
 from liftbeat.reference.lifting import WAVELETS
 
-LEVELS = 5
 every_engine = pytest.mark.parametrize("engine", ["c", "python"])
 every_wavelet = pytest.mark.parametrize("wavelet", WAVELETS)
 
@@ -23,15 +24,13 @@ def test_wavedec(measure, ecg, wavelet, engine):
     def prepare(ecg):
         return partial(liftbeat.wavedec, ecg.counts, wavelet, LEVELS, engine=engine)
 
-    assert len(measure(f"wavedec {wavelet}", f"liftbeat {engine}", [ecg], prepare)) == LEVELS + 1
+    assert len(measure(f"wavedec {wavelet}", f"liftbeat {engine}", ecg, prepare)) == LEVELS + 1
 
 
 @every_wavelet
 def test_wavedec_pywavelets(measure, ecg, wavelet):
-    def prepare(ecg):
-        return partial(pywt.wavedec, ecg.float32, wavelet, "periodization", LEVELS)
-
-    assert measure(f"wavedec {wavelet}", "PyWavelets", [ecg], prepare)[0].dtype == np.float32
+    prepare = partial(peers.wavedec, wavelet=wavelet)
+    assert measure(f"wavedec {wavelet}", "PyWavelets", ecg, prepare)[0].dtype == np.float32
 
 
 @every_wavelet
@@ -41,17 +40,17 @@ def test_waverec(measure, ecg, wavelet, engine):
         bands = liftbeat.wavedec(ecg.counts, wavelet, LEVELS)
         return partial(liftbeat.waverec, bands, wavelet, engine=engine)
 
-    restored = measure(f"waverec {wavelet}", f"liftbeat {engine}", [ecg], prepare)
+    restored = measure(f"waverec {wavelet}", f"liftbeat {engine}", ecg, prepare)
     assert np.array_equal(restored, ecg.counts)
 
 
 @every_wavelet
 def test_waverec_pywavelets(measure, ecg, wavelet):
     def prepare(ecg):
-        bands = pywt.wavedec(ecg.float32, wavelet, "periodization", LEVELS)
+        bands = peers.wavedec(ecg, wavelet)()
         return partial(pywt.waverec, bands, wavelet, "periodization")
 
-    assert measure(f"waverec {wavelet}", "PyWavelets", [ecg], prepare).dtype == np.float32
+    assert measure(f"waverec {wavelet}", "PyWavelets", ecg, prepare).dtype == np.float32
 
 
 @every_engine
@@ -59,4 +58,4 @@ def test_denoise(measure, ecg, engine):
     def prepare(ecg):
         return partial(liftbeat.denoise, ecg.counts, ecg.fs, engine=engine)
 
-    assert len(measure("denoise", f"liftbeat {engine}", [ecg], prepare)) == len(ecg.counts)
+    assert len(measure("denoise", f"liftbeat {engine}", ecg, prepare)) == len(ecg.counts)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from statistics import median
 from typing import Any
 
-from liftbeat.methods import DEFAULT_METHOD
 from liftbeat.reference.lifting import WAVELETS
 from tools.tables import markdown
 
@@ -16,12 +16,6 @@ RESULTS = ROOT / "out" / "bench.json"
 CHART = ROOT / "docs" / "speed.svg"
 RECORD_SAMPLES = 650_000
 PACKAGES = ("numpy", "PyWavelets", "sleepecg", "neurokit2", "wfdb", "prominence-delineator")
-# The work, our tool, the peers of which the fastest counts, and the ratio to reach.
-TARGETS = [
-    ("detect mitdb", f"{DEFAULT_METHOD} c", ("SleepECG",), 8),
-    *((f"wavedec {wavelet}", "liftbeat c", ("PyWavelets",), 2) for wavelet in WAVELETS),
-    ("delineate", f"{DEFAULT_METHOD} c", ("NeuroKit2 dwt", "prominence-delineator"), 50),
-]
 
 
 @dataclass(frozen=True)
@@ -56,15 +50,17 @@ def results() -> Any:
 def cases(work: str, tool: str | None = None) -> list[Case]:
     """Smallest input first."""
     every = [
-        Case(**one["extra_info"], seconds=one["stats"]["min"]) for one in results()["benchmarks"]
+        Case(**one["extra_info"], seconds=one["stats"]["min"])
+        for one in results()["benchmarks"]
+        if "race" not in one["extra_info"]
     ]
     chosen = [case for case in every if case.work == work and tool in (None, case.tool)]
     return sorted(chosen, key=lambda case: case.samples)
 
 
 def on_a_record(work: str) -> list[Case]:
-    """Fastest first. Work that has no case of one record's length is taken whole."""
-    found = [case for case in cases(work) if case.samples == RECORD_SAMPLES] or cases(work)
+    """Fastest first."""
+    found = [case for case in cases(work) if case.samples == RECORD_SAMPLES]
     return sorted(found, key=lambda case: case.seconds)
 
 
@@ -74,17 +70,13 @@ def figure(value: float) -> str:
 
 def targets() -> str:
     rows: list[list[str]] = []
-    for work, tool, peers, goal in TARGETS:
-        ours = next((case for case in on_a_record(work) if case.tool == tool), None)
-        peer = next((case for case in on_a_record(work) if case.tool in peers), None)
-        if ours is None or peer is None:
-            rows.append([work, "not measured", "", "", "", f"{goal}×"])
-            continue
-        ratio = ours.rate / peer.rate
-        verdict = f"{goal}×, {'met' if ratio >= goal else 'missed'}"
-        rows.append(
-            [work, figure(ours.rate), peer.tool, figure(peer.rate), f"{ratio:.1f}×", verdict]
-        )
+    for one in results()["benchmarks"]:
+        if race := one["extra_info"].get("race"):
+            ours, theirs = one["stats"]["data"], race["peer_seconds"]
+            ratio = median(peer / own for own, peer in zip(ours, theirs, strict=True))
+            rate, peer_rate = (figure(race["samples"] / median(s) / 1e6) for s in (ours, theirs))
+            verdict = f"{race['goal']}×, {'met' if ratio >= race['goal'] else 'missed'}"
+            rows.append([race["work"], rate, race["peer"], peer_rate, f"{ratio:.1f}×", verdict])
     header = ["Work", "liftbeat, M samples/s", "Peer", "Peer, M samples/s", "Ratio", "Target"]
     machine = results()["machine_info"]
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)

@@ -1,0 +1,62 @@
+"""liftbeat and its fastest peer take turns, so that a machine whose speed drifts slows both."""
+
+import time
+import timeit
+from functools import partial
+
+import pytest
+
+import liftbeat
+from bench import peers
+from liftbeat.reference.lifting import WAVELETS
+
+
+@pytest.fixture
+def race(benchmark):
+    def run(work, records, ours, peer, theirs, *, goal, rounds):
+        their_calls = [theirs(ecg) for ecg in records]
+        peer_seconds = []
+
+        def their_turn():
+            timer = timeit.Timer(lambda: [call() for call in their_calls], timer=time.process_time)
+            peer_seconds.append(timer.timeit(1))
+
+        samples = sum(len(ecg.counts) for ecg in records)
+        benchmark.group = "in turn with a peer"
+        benchmark.extra_info["race"] = {
+            "work": work,
+            "samples": samples,
+            "peer": peer,
+            "peer_seconds": peer_seconds,
+            "goal": goal,
+        }
+        results = benchmark.pedantic(
+            lambda: [ours(ecg) for ecg in records], setup=their_turn, rounds=rounds
+        )
+        assert all(len(result) for result in results)
+
+    return run
+
+
+def test_detect(race, mitdb):
+    def ours(ecg):
+        return liftbeat.detect(ecg.counts, ecg.fs)
+
+    race("detect mitdb", mitdb, ours, "SleepECG", peers.DETECTORS["SleepECG"], goal=8, rounds=9)
+
+
+@pytest.mark.parametrize("wavelet", WAVELETS)
+def test_wavedec(race, record_100, wavelet):
+    def ours(ecg):
+        return liftbeat.wavedec(ecg.counts, wavelet, peers.LEVELS)
+
+    theirs = partial(peers.wavedec, wavelet=wavelet)
+    race(f"wavedec {wavelet}", [record_100], ours, "PyWavelets", theirs, goal=2, rounds=99)
+
+
+def test_delineate(race, record_100):
+    def ours(ecg):
+        return liftbeat.delineate(ecg.counts, ecg.fs)
+
+    peer = "prominence-delineator"
+    race("delineate", [record_100], ours, peer, peers.DELINEATORS[peer], goal=50, rounds=9)
