@@ -7,13 +7,46 @@
 
 #define BATCH_BEATS 256
 
-static inline bool host_take(lb_multiscale_waves *s, int16_t sample, lb_waves *row) {
-    if (!waves_take(s, sample)) {
-        return false;
+/* waves_take with its state in registers, for as long as no row can fall due. Returns where it
+ * stopped. */
+static const int16_t *coast(lb_multiscale_waves *s, const int16_t *next, const int16_t *end) {
+    const int32_t ticks = s->ticks;
+    int32_t over = s->over, area = s->area;
+    uint8_t head = s->head;
+    int cells = s->queued == 0 ? INT32_MAX : WAVES_DELAY_CELLS - 1 - (uint8_t)(head - s->own);
+    if (ticks > WAVES_CELL_TICKS || cells <= 0) {
+        return next;
     }
-    lb_wave_points(s, row);
-    lb_wave_dequeue(s);
-    return true;
+    while (next != end) {
+        const int32_t sample = *next++;
+        over += ticks;
+        area += sample * ticks;
+        if (over >= 0) {
+            s->cells[head++] = area - sample * over;
+            area = sample * over;
+            over -= WAVES_CELL_TICKS;
+            if (--cells == 0) {
+                break;
+            }
+        }
+    }
+    s->over = over;
+    s->area = area;
+    s->head = head;
+    return next;
+}
+
+/* Takes the samples up to `end`. Returns the number of rows written. */
+static size_t take(lb_multiscale_waves *s, const int16_t *next, const int16_t *end,
+                   lb_waves *rows) {
+    size_t written = 0;
+    while ((next = coast(s, next, end)) != end) {
+        if (waves_take(s, *next++)) {
+            lb_wave_points(s, &rows[written++]);
+            lb_wave_dequeue(s);
+        }
+    }
+    return written;
 }
 
 size_t lb_host_multiscale_waves_push_block(lb_multiscale_waves *s, const int16_t *samples,
@@ -32,15 +65,13 @@ size_t lb_host_multiscale_waves_push_block(lb_multiscale_waves *s, const int16_t
         for (size_t i = 0; i < found; i++) {
             const size_t past_r =
                 first + (size_t)lb_max(lb_signed(beats[i].sample - first_sample) + 1, 0);
-            while (taken < past_r) {
-                written += host_take(s, samples[taken++], &rows[written]);
-            }
+            written += take(s, samples + taken, samples + past_r, rows + written);
+            taken = past_r;
             s->incoming = beats[i];
             lb_wave_enqueue(s);
         }
-        while (taken < end) {
-            written += host_take(s, samples[taken++], &rows[written]);
-        }
+        written += take(s, samples + taken, samples + end, rows + written);
+        taken = end;
     }
     if (written == 0) {
         written = lb_multiscale_waves_push_block(s, samples + taken, count - taken, rows, capacity,
