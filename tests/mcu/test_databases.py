@@ -11,14 +11,13 @@ from liftbeat.methods import DEFAULT_METHOD, METHODS
 from mcu.rigs import assert_bit_exact
 
 SHARES = 4
-POINTS_SECONDS = 180
 MITDB_RECORDS = 48
 MITDB_SAMPLES = 650_000
 PUBLISHED = [name for name in METHODS if name != DEFAULT_METHOD]
 
 
-def leads(database, lead, share=0, shares=1, seconds=None):
-    reading = Reading(lead, seconds=seconds)
+def leads(database, lead, share=0, shares=1):
+    reading = Reading(lead)
     for path in find_records([needs.database(database)])[share::shares]:
         yield from map(reading.case, reading.open(path))
 
@@ -49,9 +48,8 @@ def test_published_detector_on_mitdb(method, share):
     ("database", "lead"), [("mitdb", "0"), ("qtdb", "0"), ("ludb", "ii,avr,v1")]
 )
 def test_default_points_and_measurements(database, lead, share):
-    """The start of every record: the reference's delineator is slow."""
     subjects = choose_subjects(delineate=True)[1:]
-    assert_bit_exact(leads(database, lead, share, SHARES, POINTS_SECONDS), subjects, Toolchain())
+    assert_bit_exact(leads(database, lead, share, SHARES), subjects, Toolchain())
 
 
 @pytest.mark.parametrize("method", [name for name in PUBLISHED if METHODS[name].waves_stream])

@@ -46,7 +46,7 @@ def test_the_default_method_on_the_built_in_signals(target):
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
 @pytest.mark.parametrize("family", ["clang", "gcc"])
-@pytest.mark.parametrize("target", UNICORN)
+@pytest.mark.parametrize("target", ["host", *UNICORN])
 def test_compiler_matrix_on_a_real_record(target, family, level, default_export):
     # Compiling is most of the time, so only some builds take csrc, with every method.
     takes_all = level == "-O2" and (target, family) in EVERY_METHOD_BUILDS
@@ -57,12 +57,6 @@ def test_compiler_matrix_on_a_real_record(target, family, level, default_export)
         toolchain = Toolchain(target, "zig", level, source)
     assert family in toolchain.compiler
     assert_bit_exact([excerpt("mitdb", "208", 8)], subjects, toolchain)
-
-
-def test_clang_on_the_host(default_export):
-    """GCC there builds the package, and other tests run it at -O0, -O1 and -O2."""
-    toolchain = Toolchain("host", "zig", source=default_export)
-    assert_bit_exact([excerpt("mitdb", "208", 8)], FEW_SUBJECTS, toolchain)
 
 
 @pytest.mark.parametrize("level", ["-O0", "-Os", "-O2"])
