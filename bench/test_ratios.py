@@ -1,25 +1,29 @@
 """liftbeat and its fastest peer take turns, so that a machine whose speed drifts slows both."""
 
 import time
-import timeit
 from functools import partial
 
 import pytest
 
 import liftbeat
 from bench import peers
+from bench.test_detect import assert_plausible
 from liftbeat.reference.lifting import WAVELETS
 
 
 @pytest.fixture
 def race(benchmark):
+    """Times both sides, and returns the results of each for the last record."""
+
     def run(work, records, ours, peer, theirs, *, goal, rounds):
         their_calls = [theirs(ecg) for ecg in records]
-        peer_seconds = []
+        peer_seconds, their_results = [], []
 
         def their_turn():
-            timer = timeit.Timer(lambda: [call() for call in their_calls], timer=time.process_time)
-            peer_seconds.append(timer.timeit(1))
+            their_results.clear()
+            start = time.process_time()
+            their_results.extend(call() for call in their_calls)
+            peer_seconds.append(time.process_time() - start)
 
         samples = sum(len(ecg.counts) for ecg in records)
         benchmark.group = "in turn with a peer"
@@ -33,7 +37,8 @@ def race(benchmark):
         results = benchmark.pedantic(
             lambda: [ours(ecg) for ecg in records], setup=their_turn, rounds=rounds
         )
-        assert all(len(result) for result in results)
+        assert all(len(result) for result in [*results, *their_results])
+        return results[-1], their_results[-1]
 
     return run
 
@@ -42,7 +47,9 @@ def test_detect(race, mitdb):
     def ours(ecg):
         return liftbeat.detect(ecg.counts, ecg.fs)
 
-    race("detect mitdb", mitdb, ours, "SleepECG", peers.DETECTORS["SleepECG"], goal=8, rounds=9)
+    theirs = peers.DETECTORS["SleepECG"]
+    for beats in race("detect mitdb", mitdb, ours, "SleepECG", theirs, goal=8, rounds=9):
+        assert_plausible(beats, mitdb[-1])
 
 
 @pytest.mark.parametrize("wavelet", WAVELETS)
