@@ -8,7 +8,7 @@
 #include "multiscale_sums.h"
 
 #define RING MSF_RING_TICKS
-#define PEAK_ROOM 16 /* the power of two above MSF_PEAK_AGE */
+#define PEAK_ROOM 16 /* zeros after the last rise: at least MSF_PEAK_AGE */
 
 typedef struct {
     int32_t sums[1 + BATCH_TICKS];       /* from one tick before */

@@ -1,4 +1,5 @@
-/* multiscale's sums over ticks, each as a weighted window of samples. */
+/* multiscale's sums over ticks, each as a weighted window of samples. The loops over a chunk are
+ * kept rolled, so that each can become one vector operation. */
 #ifndef LIFTBEAT_HOST_MULTISCALE_SUMS_H
 #define LIFTBEAT_HOST_MULTISCALE_SUMS_H
 
